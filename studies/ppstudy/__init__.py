@@ -1,0 +1,1 @@
+"""Power studies of spatial tests."""

@@ -1,0 +1,194 @@
+"""The base of models, statistics and null models: a frozen class whose fields are its settings."""
+
+import importlib
+import inspect
+import pkgutil
+import re
+from collections.abc import Callable, Iterable, Mapping
+from functools import cache, cached_property
+from typing import Any, ClassVar, Generic, Literal, Self, TypeVar, get_args, get_origin
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    ValidationError,
+    ValidationInfo,
+    model_validator,
+)
+
+from ppstudy.errors import SettingError, shorten, unknown
+from ppstudy.streams import digest
+
+# Reads the file that a setting names, as the given type. The config layer supplies it.
+Opener = Callable[[type, str], Any]
+
+_NUMBER = re.compile(r"[+-]?(\d{1,300}\.?\d{0,300}|\.\d{1,300})([eE][+-]?\d{1,4})?", re.ASCII)
+_DECIMAL_COMMA = re.compile(r"[+-]?\d+,\d+([eE][+-]?\d+)?")
+
+
+def as_number(value: Any) -> Any:
+    """The number that a text spells, or the value unchanged."""
+    if not isinstance(value, str) or not _NUMBER.fullmatch(text := value.strip()):
+        return value
+    return int(text) if text.lstrip("+-").isdigit() else float(text)
+
+
+class Settings(BaseModel):
+    """Validated, immutable settings, read as people type them."""
+
+    model_config = ConfigDict(
+        frozen=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        defer_build=True,
+        arbitrary_types_allowed=True,
+    )
+
+    @classmethod
+    def parse(cls, settings: Mapping[str, Any], opener: Opener | None = None) -> Self:
+        """Validate the user's settings, or raise a SettingError for the first wrong one."""
+        for key in settings:
+            if key not in cls.model_fields:
+                raise SettingError(unknown("key", key, cls.model_fields), key)
+        try:
+            return cls.model_validate(dict(settings), context=opener)
+        except ValidationError as error:
+            raise _explain(error) from None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _read_as_meant(cls, settings: Any) -> Any:
+        if not isinstance(settings, dict):
+            return settings
+        return {key: _as_meant(cls, key, value) for key, value in settings.items()}
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some settings changed. The new values are trusted, not validated."""
+        kept = {key: getattr(self, key) for key in type(self).model_fields}
+        return self.model_construct(**kept | changes)
+
+
+class Component(Settings):
+    """Settings with a name and a behaviour. The docstring's first line is its help text."""
+
+    name: ClassVar[str] = ""
+
+    @classmethod
+    def summary(cls) -> str:
+        return " ".join(inspect.cleandoc(cls.__doc__ or "").split("\n\n")[0].split())
+
+    def parameters(self) -> dict[str, Any]:
+        """The settings that are in force, flattened into table columns."""
+        columns: dict[str, Any] = {}
+        for key in type(self).model_fields:
+            value = getattr(self, key)
+            if isinstance(value, Component):
+                columns[key] = value.name
+                columns |= {f"{key}_{inner}": item for inner, item in value.parameters().items()}
+            elif value is not None:
+                columns[key] = value if isinstance(value, int | float | str) else str(value)
+        return columns
+
+    @cached_property
+    def identity(self) -> bytes:
+        """A hash of the name and settings.
+
+        Defaults are left out, so that a release can add a setting without changing any stream.
+        """
+        changed = {
+            key: getattr(value, "identity", value)
+            for key, field in type(self).model_fields.items()
+            if (value := getattr(self, key)) != field.default
+        }
+        return digest(self.name, changed)
+
+
+def from_file(kind: type) -> BeforeValidator:
+    """Marks a setting whose text names a file to read as `kind`.
+
+    The object read needs an `identity` that hashes its content, and a short `str`.
+    """
+
+    def read(value: Any, info: ValidationInfo) -> Any:
+        return info.context(kind, value) if isinstance(value, str) and info.context else value
+
+    return BeforeValidator(read)
+
+
+@cache
+def _accepted(annotation: Any) -> frozenset[Any]:
+    """The plain types and literal words that an annotation admits."""
+    if get_origin(annotation) is Literal:
+        return frozenset(get_args(annotation))
+    if arguments := get_args(annotation):
+        return frozenset().union(*(_accepted(argument) for argument in arguments))
+    return frozenset([annotation])
+
+
+def _as_meant(owner: type[Settings], key: str, value: Any) -> Any:
+    if key not in owner.model_fields or not isinstance(value, str):
+        return value
+    accepted = _accepted(owner.model_fields[key].annotation)
+    words = {word.lower(): word for word in accepted if isinstance(word, str)}
+    if (spelt := value.strip().lower().replace("-", "_")) in words:
+        return words[spelt]
+    if str in accepted:
+        return str(value)
+    if accepted & {int, float}:
+        if _DECIMAL_COMMA.fullmatch(value.strip()):
+            fixed = shorten(value.replace(",", "."))
+            raise SettingError(f"{key}: write {fixed} with a point, not a decimal comma", key)
+        return as_number(value)
+    if words:
+        raise SettingError(unknown(key, value, words.values()), key)
+    return str(value)
+
+
+def _explain(error: ValidationError) -> SettingError:
+    first = error.errors()[0]
+    path = [str(part) for part in first["loc"][:1]]
+    cause = first.get("ctx", {}).get("error")
+    if isinstance(cause, SettingError):
+        return SettingError(str(cause), *path, *cause.path)
+    if cause is not None:
+        return SettingError(": ".join([*path, str(cause)]), *path)
+    if first["type"] == "missing":
+        return SettingError(f"the key '{path[0]}' is missing")
+    rule = first["msg"].replace("Input should", "must").partition(", unable to")[0]
+    given = "empty" if first["input"] is None else shorten(first["input"])
+    return SettingError(f"{' '.join(path)} {rule}, but is {given}", *path)
+
+
+C = TypeVar("C", bound=Component)
+
+
+class Catalogue(Generic[C]):
+    """The named subclasses of `base` that a package defines, found when first asked for."""
+
+    def __init__(self, kind: str, base: type[C], package: str) -> None:
+        self.kind, self.base, self._package = kind, base, package
+
+    @cached_property
+    def classes(self) -> list[type[C]]:
+        root = importlib.import_module(self._package)
+        inside = pkgutil.walk_packages(getattr(root, "__path__", []), f"{self._package}.")
+        modules = [root, *(importlib.import_module(found.name) for found in inside)]
+        return [found for module in modules for found in self.defined_in(module)]
+
+    def defined_in(self, module: Any) -> list[type[C]]:
+        return [
+            value
+            for value in vars(module).values()
+            if isinstance(value, type)
+            and issubclass(value, self.base)
+            and value.__module__ == module.__name__
+            and vars(value).get("name")
+        ]
+
+    def find(self, name: object, also: Iterable[type[C]] = ()) -> type[C]:
+        """The class of that name in any letter case, here or among `also`."""
+        known = {found.name.lower(): found for found in (*self.classes, *also)}
+        if (found := known.get(str(name).strip().lower())) is None:
+            raise SettingError(unknown(self.kind, name, (each.name for each in known.values())))
+        return found

@@ -1,0 +1,62 @@
+"""What can go wrong, as the user hears of it."""
+
+import difflib
+import importlib
+import warnings
+from collections.abc import Iterable
+from types import ModuleType
+
+
+class InputError(ValueError):
+    """The user's input is wrong. The message names the cause and, where it can, the cure."""
+
+
+class SettingError(InputError):
+    """One setting is wrong. `path` leads to it, so that a config can give its line."""
+
+    def __init__(self, message: str, *path: str) -> None:
+        super().__init__(message)
+        self.path = path
+
+
+class Untestable(InputError):
+    """These particular data cannot be judged. A study counts the replicate and goes on."""
+
+
+class RunError(RuntimeError):
+    """A run failed through no fault of its input."""
+
+
+class Caution(UserWarning):
+    """Something the user should know about a result that was still produced."""
+
+
+def caution(message: str) -> None:
+    warnings.warn(message, Caution, stacklevel=2)
+
+
+def shorten(text: object, width: int = 60) -> str:
+    """The user's text, cut to fit in a message."""
+    whole = str(text)
+    return whole if len(whole) <= width else whole[: width - 1] + "…"
+
+
+def unknown(kind: str, name: object, valid: Iterable[str]) -> str:
+    """A message for a name that is not among the valid ones, with the nearest of them."""
+    by_lower_case = {candidate.lower(): candidate for candidate in valid}
+    near = difflib.get_close_matches(shorten(name).lower(), by_lower_case, n=1, cutoff=0.5)
+    if near:
+        return f"unknown {kind} '{shorten(name)}'; did you mean '{by_lower_case[near[0]]}'?"
+    choices = ", ".join(sorted(by_lower_case.values())) or "none"
+    return f"unknown {kind} '{shorten(name)}'; the choices are: {choices}"
+
+
+def import_extra(module: str, extra: str) -> ModuleType:
+    """Import a module of an optional dependency, or say how to install it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise InputError(
+            f"this needs the '{extra}' extra, which brings {module.partition('.')[0]}. Install "
+            f"ppstudy[{extra}]: in a clone of ppstudy, run pip install '.[{extra}]'"
+        ) from error

@@ -1,0 +1,1 @@
+"""Windows and the kinds of spatial data."""

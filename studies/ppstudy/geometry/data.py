@@ -1,0 +1,108 @@
+"""What every kind of spatial data has in common, alone and in batches."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from typing import Any, ClassVar, Self, TypeVar
+
+import numpy as np
+from numpy.random import Generator
+
+from ppstudy.streams import Stream
+
+T = TypeVar("T")
+
+
+class Data(ABC):
+    """One data set: `n` points, areas or samples, perhaps with a number or a type at each."""
+
+    noun: ClassVar[str]
+    """What this kind is called in messages, as in "L needs a point pattern"."""
+
+    values: np.ndarray | None = None
+    """One float for each; with `types`, an index into them."""
+
+    types: tuple[str, ...] = ()
+
+    @property
+    @abstractmethod
+    def n(self) -> int: ...
+
+    @abstractmethod
+    def with_values(self, values: np.ndarray) -> Self:
+        """The same positions with other values."""
+
+    @abstractmethod
+    def columns(self) -> dict[str, np.ndarray]:
+        """The data as a table. With columns x and y, they can be drawn as a map."""
+
+    @classmethod
+    def batch(cls, items: Sequence[Self]) -> "Batch":
+        """Data sets from one model, to be evaluated together."""
+        return DataList(items)
+
+
+class Batch(ABC):
+    """Data sets that a statistic evaluates in one call.
+
+    A data set's result must not depend, even in its last bit, on what else is in the batch.
+    """
+
+    def __init__(self) -> None:
+        self.streams: list[tuple[Stream, int]] = []
+        """The streams of runs of consecutive data sets, with the runs' lengths."""
+        self._memory: dict[Hashable, Any] = {}
+
+    @abstractmethod
+    def __len__(self) -> int: ...
+
+    @abstractmethod
+    def __iter__(self) -> Iterator[Any]: ...
+
+    def shared(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """Work that several statistics need, done once for the batch."""
+        if key not in self._memory:
+            self._memory[key] = compute()
+        return self._memory[key]
+
+    def random(self, purpose: str, draw: Callable[[int, Generator], np.ndarray]) -> np.ndarray:
+        """Random numbers for a statistic that samples its data; equal purposes get equal numbers.
+
+        `draw(count, rng)` returns a row for each of `count` data sets.
+        """
+        runs = [draw(count, stream.child(purpose).generator()) for stream, count in self.streams]
+        return np.concatenate(runs)
+
+
+class DataList(Batch):
+    """Data sets held one by one."""
+
+    def __init__(self, items: Sequence[Data]) -> None:
+        super().__init__()
+        self.items = items
+
+    def __len__(self) -> int:
+        return len(self.items)
+
+    def __iter__(self) -> Iterator[Data]:
+        return iter(self.items)
+
+
+class Relabellings(Batch):
+    """One set of positions with many sets of values, a row of `values` each."""
+
+    def __init__(self, data: Data, values: np.ndarray) -> None:
+        super().__init__()
+        self.data, self.values = data, values
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __iter__(self) -> Iterator[Data]:
+        return (self.data.with_values(row) for row in self.values)
+
+
+def batch_of(items: Sequence[Data], streams: Sequence[Stream]) -> Batch:
+    """A batch in which every data set has a stream of its own."""
+    batch = type(items[0]).batch(items)
+    batch.streams = [(stream, 1) for stream in streams]
+    return batch

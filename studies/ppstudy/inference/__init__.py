@@ -1,0 +1,1 @@
+"""Null models, measures, p-values and envelopes."""

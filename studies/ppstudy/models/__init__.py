@@ -1,0 +1,1 @@
+"""Simulators. Every named class in this package is in the catalogue."""

@@ -1,0 +1,1 @@
+"""From a config to cells, jobs, stored results and power."""

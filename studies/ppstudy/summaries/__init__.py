@@ -1,0 +1,1 @@
+"""Statistics. Every named class in this package is in the catalogue."""
