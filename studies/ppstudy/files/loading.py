@@ -1,0 +1,75 @@
+"""From a file's name to data that a statistic can take."""
+
+import importlib
+from pathlib import Path
+from typing import Any, Protocol, cast
+
+from ppstudy.component import Opener
+from ppstudy.errors import InputError
+from ppstudy.files.arrays import make_pattern
+from ppstudy.files.options import ReadOptions
+from ppstudy.files.sources import Source
+from ppstudy.files.windows import read_window
+from ppstudy.geometry.data import Data
+from ppstudy.geometry.patterns import Pattern
+from ppstudy.geometry.windows import Window
+
+__all__ = ["ReadOptions", "load_data", "make_pattern", "open_setting"]
+
+
+class Loader(Protocol):
+    """A module that reads one kind of data."""
+
+    def looks_like(self, source: Source) -> bool:
+        """Whether the file seems to be of this kind. An InputError counts as no."""
+
+    def load(self, source: Source) -> Any: ...
+
+
+# The loader of each class, by name, so that neither is imported before it is needed.
+LOADERS = {
+    "Pattern": "ppstudy.files.points",
+    "Samples": "ppstudy.files.samples",
+}
+
+
+def load_data(
+    source: str | Path,
+    options: ReadOptions,
+    kinds: tuple[type[Data], ...] = (Pattern,),
+    needs_values: bool = False,
+) -> Data:
+    """A file or a bundled data set, as the first of `kinds` that it looks like."""
+    return _load(Source.find(source, options, needs_values), kinds)
+
+
+def open_setting(folder: Path) -> Opener:
+    """Reads the files that a config in `folder` names."""
+
+    def open_as(kind: type, name: str) -> Any:
+        if issubclass(kind, Window):
+            return read_window(name, folder)
+        return _load(Source.find(name, ReadOptions(), False, folder), (kind,))
+
+    return open_as
+
+
+def _load(source: Source, kinds: tuple[type, ...]) -> Any:
+    names = list(LOADERS) if Data in kinds else [kind.__name__ for kind in kinds]
+    if source.dataset and source.dataset.kind in names:
+        names = [source.dataset.kind]
+    if len(names) > 1:
+        # If none fits, the first one's complaint is as good as any.
+        names = [next((name for name in names if _looks_like(name, source)), names[0])]
+    return _loader(names[0]).load(source)
+
+
+def _loader(name: str) -> Loader:
+    return cast(Loader, importlib.import_module(LOADERS[name]))
+
+
+def _looks_like(name: str, source: Source) -> bool:
+    try:
+        return _loader(name).looks_like(source)
+    except InputError:
+        return False

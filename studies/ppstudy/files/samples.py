@@ -1,0 +1,22 @@
+"""Samples of a surface from a table of sites and measurements."""
+
+from ppstudy.errors import InputError
+from ppstudy.files import points
+from ppstudy.files.columns import listing
+from ppstudy.files.sources import Source
+from ppstudy.geometry.samples import Samples
+
+
+def looks_like(source: Source) -> bool:
+    return points.looks_like(source)
+
+
+def load(source: Source) -> Samples:
+    source.needs_values = True
+    sites = points.load(source)
+    if sites.types or sites.values is None:
+        raise InputError(
+            f"{source.name}: samples of a surface need numbers, but the values are categories "
+            f"({listing(sites.types, 4)}); choose another column with --value"
+        )
+    return Samples(sites.points, sites.window, sites.values)

@@ -1,0 +1,104 @@
+"""From a file to its text, however it was saved. Configs and tables both come through here."""
+
+import codecs
+import re
+from pathlib import Path
+
+from ppstudy.errors import InputError, caution, shorten
+
+# UTF-32 comes first, since its little-endian mark starts with that of UTF-16.
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp932", "gb18030", "cp949", "mac_roman"]
+_SAVE_AS_UTF8 = "save the file as UTF-8"
+
+
+def is_file(path: Path) -> bool:
+    """Whether there is something to read there; a pipe counts, and an impossible name does not."""
+    try:
+        return path.exists() and not path.is_dir()
+    except OSError:
+        return False
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    """A file's content, if it is within `limit` bytes."""
+    name = shorten(path, 200)
+    try:
+        with path.open("rb") as file:
+            # A pipe has no size, so the read is bounded too.
+            too_large = path.stat().st_size > limit or len(raw := file.read(limit + 1)) > limit
+    except FileNotFoundError:
+        raise InputError(f"{name}: there is no such file") from None
+    except OSError as error:
+        cause = "this is a folder, not a file" if isinstance(error, IsADirectoryError) else None
+        raise InputError(f"{name}: {cause or f'cannot be read: {error.strerror}'}") from None
+    except ValueError:
+        raise InputError(f"{name!r} is not a possible file name") from None
+    if too_large:
+        size = f"{limit // 2**20} MiB" if limit >= 2**20 else f"{limit // 2**10} KiB"
+        raise InputError(f"{name}: the file is larger than the limit of {size}")
+    return raw
+
+
+def decode(raw: bytes, source: str, encoding: str | None = None, cure: str = _SAVE_AS_UTF8) -> str:
+    """The text of a file, with plain line ends. `cure` tells how to settle a doubtful encoding."""
+    marked = next((name for mark, name in _BYTE_ORDER_MARKS.items() if raw.startswith(mark)), None)
+    known = marked or encoding or _unmarked_utf16(raw)
+    try:
+        text = raw.decode(known or "utf-8")
+    except LookupError:
+        raise InputError(
+            f"unknown encoding '{shorten(encoding)}'; some usual ones are utf-8, cp1252 and cp1251"
+        ) from None
+    except ValueError:
+        if known:
+            raise InputError(f"{source}: the file is not valid {known}; {cure}") from None
+        text = "\0" if b"\0" in raw else _decode_code_page(raw, source, cure)
+    # Old DOS programs end a file with Ctrl-Z.
+    text = text.rstrip("\x1a")
+    if "\0" in text:
+        raise InputError(f"{source}: this is not a text file, or it is damaged; {cure}")
+    return plain_lines(text)
+
+
+def plain_lines(text: str) -> str:
+    """The text without byte-order marks, and with every line end as a line feed."""
+    # CR CR LF is what Python's csv module leaves on Windows when given a file in text mode.
+    for line_end in ("\r\r\n", "\r\n", "\r"):
+        text = text.replace(line_end, "\n")
+    return text.replace("\ufeff", "")
+
+
+def _unmarked_utf16(raw: bytes) -> str | None:
+    """Text that is mostly ASCII has, in UTF-16, a zero in every other byte."""
+    start = raw[:2000]
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if max(even, odd) <= len(start) / 4:
+        return None
+    return "utf-16-be" if even > odd else "utf-16-le"
+
+
+def _decode_code_page(raw: bytes, source: str, cure: str) -> str:
+    """Nothing marks a code page, so the guess is shown. Numbers read alike in all of them."""
+    from charset_normalizer import from_bytes
+
+    lines = raw.splitlines()
+    sample = b"\n".join([line for line in lines if not line.isascii()][:200])
+    # A few accented letters fit most code pages; only whole words tell another script.
+    wordy = re.search(rb"[\x80-\xff]{3}|([\x81-\x9f][\x40-\xfc]){2}", sample)
+    guesses = from_bytes(sample, cp_isolation=_CODE_PAGES) if wordy else []
+    for encoding in [*(guess.encoding for guess in guesses), *_CODE_PAGES]:
+        try:
+            text = raw.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        shown = shorten(sample.partition(b"\n")[0].decode(encoding, "replace").strip(), 40)
+        caution(f"{source} is not UTF-8; read as {encoding} it has {shown!r}. If wrong, {cure}")
+        return text
+    raise InputError(f"{source}: the file's encoding is unknown; {cure}")
