@@ -5,8 +5,8 @@ import inspect
 import pkgutil
 import re
 from collections.abc import Callable, Iterable, Mapping
-from functools import cache, cached_property
-from typing import Any, ClassVar, Generic, Literal, Self, TypeVar, get_args, get_origin
+from functools import cache, cached_property, lru_cache
+from typing import Any, ClassVar, Generic, Literal, Self, TypeVar, cast, get_args, get_origin
 
 from pydantic import (
     BaseModel,
@@ -65,8 +65,14 @@ class Settings(BaseModel):
 
     def replace(self, **changes: Any) -> Self:
         """A copy with some settings changed. The new values are trusted, not validated."""
-        kept = {key: getattr(self, key) for key in type(self).model_fields}
-        return self.model_construct(**kept | changes)
+        return cast(Self, _replaced(self, tuple(changes.items())))
+
+
+@lru_cache(maxsize=4096)
+def _replaced(settings: Settings, changes: tuple[tuple[str, Any], ...]) -> Settings:
+    """Cached, since a study resolves the same defaults for every replicate."""
+    kept = {key: getattr(settings, key) for key in type(settings).model_fields}
+    return settings.model_construct(**kept | dict(changes))
 
 
 class Component(Settings):

@@ -7,6 +7,8 @@ from typing import Any, ClassVar, Self, TypeVar
 import numpy as np
 from numpy.random import Generator
 
+from ppstudy.errors import InputError
+from ppstudy.geometry.windows import Window
 from ppstudy.streams import Stream
 
 T = TypeVar("T")
@@ -17,6 +19,9 @@ class Data(ABC):
 
     noun: ClassVar[str]
     """What this kind is called in messages, as in "L needs a point pattern"."""
+
+    window: Window
+    """Where the data lie. Every kind that a model can make has one."""
 
     values: np.ndarray | None = None
     """One float for each; with `types`, an index into them."""
@@ -34,6 +39,10 @@ class Data(ABC):
     @abstractmethod
     def columns(self) -> dict[str, np.ndarray]:
         """The data as a table. With columns x and y, they can be drawn as a map."""
+
+    def completely_random(self, count: int, rng: Generator) -> "Batch":
+        """Data sets of the same size under complete spatial randomness."""
+        raise InputError(f"the null model csr does not apply to {self.noun}")
 
     @classmethod
     def batch(cls, items: Sequence[Self]) -> "Batch":

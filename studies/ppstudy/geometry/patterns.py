@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import ClassVar, Self
 
 import numpy as np
+from numpy.random import Generator
 
 from ppstudy.geometry.data import Batch, Data
 from ppstudy.geometry.windows import Window
@@ -40,6 +41,9 @@ class Pattern(Data):
             marks = np.array(self.types)[self.values.astype(int)] if self.types else self.values
             table["mark"] = marks
         return table
+
+    def completely_random(self, count: int, rng: Generator) -> "Patterns":
+        return Patterns.of_equal_size(self.window.uniform(count * self.n, rng), count, self.window)
 
     @classmethod
     def batch(cls, items: Sequence["Pattern"]) -> "Patterns":

@@ -1,0 +1,109 @@
+"""Intensities that are log-linear in the coordinates."""
+
+from functools import lru_cache
+
+import numpy as np
+from numpy.random import Generator
+
+from ppstudy.geometry.windows import Box, Window, rejection_sample
+
+_POLYGON_TILES = 4096
+_STEEPEST = 600.0
+
+
+class Trend:
+    """The probability density on a window that is proportional to exp(slope · position)."""
+
+    def __init__(self, window: Window, slope: np.ndarray) -> None:
+        self.window, self.slope = window, slope
+        self.peak = np.where(slope > 0, window.upper, window.lower)
+        """The corner of the bounding box where the density is greatest."""
+
+    @classmethod
+    def falling(cls, window: Window, beta: float, angle: float = 0.0) -> "Trend":
+        """exp(−beta · t), where t runs at `angle` degrees from the x axis."""
+        direction = [np.cos(np.radians(angle)), np.sin(np.radians(angle)), 0.0]
+        return cls(window, -beta * np.array(direction[: window.dimension]))
+
+    def relative(self, points: np.ndarray) -> np.ndarray:
+        """The density as a share of its value at `peak`."""
+        return np.exp(np.einsum("ij,j->i", points - self.peak, self.slope))
+
+    def mean_relative(self) -> float:
+        """The mean of `relative` over the window."""
+        scaled = self.slope * self.window.sides
+        log_mean = _moments(self.window, scaled[np.newaxis])[0][0]
+        return float(np.exp(log_mean - np.maximum(scaled, 0).sum()))
+
+    def sample(self, count: int, rng: Generator) -> np.ndarray:
+        if isinstance(self.window, Box):
+            return self._sample_box(count, rng)
+        return rejection_sample(count, lambda more: self.window.clip(self._sample_box(more, rng)))
+
+    def _sample_box(self, count: int, rng: Generator) -> np.ndarray:
+        points = rng.random((count, self.window.dimension))
+        axes = zip(points.T, self.slope, self.window.sides, self.peak, strict=True)
+        for values, slope, side, peak in axes:
+            if (rate := abs(slope) * side) > 1e-12:  # invert the truncated exponential law
+                values[:] = -np.log1p(values * np.expm1(-rate)) / rate
+            values[:] = peak + values * (-side if slope > 0 else side)
+        return points
+
+
+def fit_slopes(window: Window, centroids: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Maximum-likelihood slopes of patterns with these centroids, by Newton's method.
+
+    Also the log of the window's mean of exp(slope · (position − lower corner)) for each.
+    """
+    targets = (centroids - window.lower) / window.sides
+    slopes = np.zeros_like(targets)
+    moving = np.arange(len(targets))
+    for _ in range(60):
+        _, mean, covariance = _moments(window, slopes[moving])
+        step = np.linalg.solve(covariance, (targets[moving] - mean)[..., np.newaxis])[..., 0]
+        length = np.abs(step).max(axis=1, keepdims=True)
+        longest = 4 + np.abs(slopes[moving]).max(axis=1, keepdims=True)
+        step *= longest / np.maximum(length, longest)
+        # Points that all lie on one edge ask for an infinite slope.
+        slopes[moving] = np.clip(slopes[moving] + step, -_STEEPEST, _STEEPEST)
+        if not len(moving := moving[length[:, 0] > 1e-9]):
+            break
+    return slopes / window.sides, _moments(window, slopes)[0]
+
+
+@lru_cache(maxsize=16)
+def _tiles(window: Window) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Centres, shares of the window and half-widths of tiles, in a bounding box of unit sides."""
+    whole = (1,) * window.dimension
+    shape = whole if isinstance(window, Box) else window.tile_shape(_POLYGON_TILES)
+    shares = window.tile_sizes(shape) / window.size
+    centres = (window.tile_centres(shape) - window.lower) / window.sides
+    return centres[shares > 0], shares[shares > 0], 0.5 / np.array(shape)
+
+
+def _moments(window: Window, slopes: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Log mass, mean and covariance of each row's density. Whole tiles are integrated exactly."""
+    centres, shares, half = _tiles(window)
+    exponents = np.einsum("pa,ta->pt", slopes, centres)
+    top = exponents.max(axis=1)
+    weights = shares * np.exp(exponents - top[:, np.newaxis])
+    mass = weights.sum(axis=1)
+    weights /= mass[:, np.newaxis]
+    mean = np.einsum("pt,ta->pa", weights, centres)
+    offsets = centres - mean[:, np.newaxis]
+    covariance = np.einsum("pt,pta,ptb->pab", weights, offsets, offsets)
+
+    # Within a tile, each axis follows a truncated exponential law. Series serve near zero.
+    t = np.abs(slopes * half)
+    small, safe = t < 1e-2, np.maximum(t, 1e-2)
+    log_mass = np.where(
+        small, t**2 / 6 - t**4 / 180, safe + np.log(-np.expm1(-2 * safe) / (2 * safe))
+    )
+    shift = np.where(small, t / 3 - t**3 / 45, 1 / np.tanh(safe) - 1 / safe)
+    variance = np.where(small, 1 / 3, 1 / safe**2 + 1 - 1 / np.tanh(safe) ** 2)
+    covariance += (variance * half**2)[..., np.newaxis] * np.eye(len(half))
+    return (
+        top + np.log(mass) + log_mass.sum(axis=1),
+        mean + np.sign(slopes) * shift * half,
+        covariance,
+    )

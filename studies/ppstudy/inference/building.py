@@ -1,0 +1,181 @@
+"""From a test's keys, as a config or `--set` gives them, to a Procedure."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from pydantic import Field
+
+from ppstudy import limits
+from ppstudy.component import Component, Opener, Settings
+from ppstudy.errors import SettingError, unknown
+from ppstudy.inference.measures import MEASURES, Alternative, Measure
+from ppstudy.inference.nulls import NULLS, ModelNull, Null
+from ppstudy.inference.procedure import Procedure, Reference
+from ppstudy.models.base import MODELS, Model
+from ppstudy.summaries.base import STATISTICS, Statistic
+
+SINGLE_TEST_SIMULATIONS = 999
+
+
+class Options(Settings):
+    """The keys of a test beside its statistic's own and its null model."""
+
+    name: str | None = Field(None, description="Label in tables; by default the statistic's name")
+    measure: str | None = Field(None, description="How curves are ordered by extremeness")
+    alternative: Alternative | None = Field(None, description="Which departures count")
+    method: Literal["monte_carlo", "analytic"] | None = Field(
+        None, description="Where the p-value comes from"
+    )
+    simulations: int | None = Field(
+        None, ge=1, le=limits.SIMULATIONS, description="Simulations under the null"
+    )
+    reference: Reference = Field("auto", description="What a curve's departure is measured from")
+    two_stage: bool = Field(False, description="Correct for having fitted the null to the data")
+    refits: int | None = Field(
+        None, ge=1, le=limits.SIMULATIONS, description="Data sets in the second stage"
+    )
+
+
+@dataclass(frozen=True)
+class Context:
+    """What the names in a user's settings may refer to, beside the catalogues."""
+
+    opener: Opener | None = None
+    plugins: Sequence[type[Component]] = ()
+
+    def model(self, name: object) -> type[Model]:
+        return MODELS.find(name, [each for each in self.plugins if issubclass(each, Model)])
+
+    def statistic(self, name: object) -> type[Statistic]:
+        return STATISTICS.find(name, [each for each in self.plugins if issubclass(each, Statistic)])
+
+
+@contextmanager
+def under(*keys: str) -> Iterator[None]:
+    """Places the setting errors raised inside under these keys."""
+    try:
+        yield
+    except SettingError as error:
+        raise SettingError(str(error), *keys, *error.path) from None
+
+
+def _without(entry: Mapping[str, Any], *keys: str) -> dict[str, Any]:
+    return {key: value for key, value in entry.items() if key not in keys}
+
+
+def build_model(entry: Mapping[str, Any], context: Context) -> Model:
+    if "model" not in entry:
+        raise SettingError("the key 'model' is missing; `ppstudy list models` shows the choices")
+    with under("model"):
+        kind = context.model(entry["model"])
+    return kind.parse(_without(entry, "model"), context.opener)
+
+
+def build_null(entry: Any, context: Context) -> Null:
+    entry = entry if isinstance(entry, Mapping) else {"model": entry}
+    name = str(entry.get("model")).strip().lower()
+    for kind in NULLS.classes:
+        if kind.name == name:
+            return kind.parse(_without(entry, "model"))
+    known = [each.name for each in (*NULLS.classes, *MODELS.classes, *context.plugins)]
+    if "model" in entry and name not in map(str.lower, known):
+        raise SettingError(unknown("null model", entry["model"], known), "model")
+    return ModelNull(model=build_model(entry, context))
+
+
+def build_test(
+    entry: Mapping[str, Any], context: Context | None = None, simulations: int | None = None
+) -> Procedure:
+    """`simulations` replaces the default number, which is that of a study."""
+    context = context or Context()
+    if "null" in entry:
+        raise SettingError("unknown key 'null'; did you mean 'null_model'?", "null")
+    options = Options.parse({key: entry[key] for key in entry if key in Options.model_fields})
+    statistics = build_statistics(_without(entry, "null_model", *Options.model_fields), context)
+    uses_values = any(statistic.uses_values for statistic in statistics)
+    with under("null_model"):
+        default = "random_labelling" if uses_values else "csr"
+        null = build_null(entry.get("null_model") or default, context)
+        for statistic in statistics:
+            if null.name in ("random_labelling", "toroidal_shift") and not statistic.uses_values:
+                raise SettingError(f"{statistic.name} ignores marks, so {null.name} cannot test it")
+    measures = _measures(options, statistics)
+    alternatives = tuple(_alternative(options, statistic) for statistic in statistics)
+    doubled = measures == (None,) and alternatives == ("two_sided",)
+    count = options.simulations or simulations or (199 if doubled else 99)
+    if _is_analytic(options, statistics, null):
+        count = 0
+    if options.two_stage and not (null.fitted and count):
+        raise SettingError("two_stage needs a fitted null_model, such as fitted_trend", "two_stage")
+    if options.refits and not options.two_stage and "two_stage" not in entry:
+        raise SettingError("refits has no effect without two_stage: true", "refits")
+    refits = (options.refits or min(count, 99)) if options.two_stage else 0
+    name = options.name or "+".join(statistic.name for statistic in statistics)
+    return Procedure(
+        statistics, measures, alternatives, null, count, options.reference, refits, name
+    )
+
+
+def build_statistics(entry: Mapping[str, Any], context: Context) -> tuple[Statistic, ...]:
+    """One statistic, or those of a combined test. A key applies to each one that has it."""
+    if ("statistic" in entry) == ("combine" in entry):
+        raise SettingError("a test needs one of the keys 'statistic' and 'combine'")
+    key = "statistic" if "statistic" in entry else "combine"
+    members = [entry[key]] if key == "statistic" else entry[key]
+    if key == "combine" and not (isinstance(members, list) and len(members) > 1):
+        raise SettingError("combine needs a list of two or more statistics, as in [L, G]", key)
+    members = [each if isinstance(each, Mapping) else {"statistic": each} for each in members]
+    with under(key):
+        kinds = [context.statistic(member.get("statistic")) for member in members]
+    common = _without(entry, key)
+    known = {name for kind in kinds for name in kind.model_fields}
+    for name in common:
+        if name not in known:
+            raise SettingError(
+                unknown("key", name, [*known, *Options.model_fields, "null_model"]), name
+            )
+    return tuple(
+        kind.parse(
+            {name: value for name, value in common.items() if name in kind.model_fields}
+            | _without(member, "statistic"),
+            context.opener,
+        )
+        for kind, member in zip(kinds, members, strict=True)
+    )
+
+
+def _measures(options: Options, statistics: Sequence[Statistic]) -> tuple[Measure | None, ...]:
+    if not any(statistic.argument for statistic in statistics):
+        for key in ("measure", "reference"):
+            if getattr(options, key) not in (None, "auto"):
+                raise SettingError(f"{statistics[0].name} is one number, so it takes no {key}", key)
+    with under("measure"):
+        return tuple(
+            MEASURES.find(options.measure or each.default_measure)() if each.argument else None
+            for each in statistics
+        )
+
+
+def _alternative(options: Options, statistic: Statistic) -> Alternative:
+    if statistic.one_sided and options.alternative == "less":
+        raise SettingError(
+            f"only large values of {statistic.name} speak against the null", "alternative"
+        )
+    return "greater" if statistic.one_sided else options.alternative or "two_sided"
+
+
+def _is_analytic(options: Options, statistics: Sequence[Statistic], null: Null) -> bool:
+    for statistic in statistics:
+        if statistic.analytic_only and (options.method == "monte_carlo" or len(statistics) > 1):
+            raise SettingError(f"{statistic.name} has only an analytic test of its own", "method")
+    first = statistics[0]
+    if options.method != "analytic" and not first.analytic_only:
+        return False
+    if len(statistics) > 1 or not first.has_law():
+        what = first.name if len(statistics) == 1 else "a combined test"
+        raise SettingError(f"{what} has no analytic p-value; use method: monte_carlo", "method")
+    if null.hypothesis not in ("csr", "random_labelling"):
+        raise SettingError("an analytic p-value holds only under the default null", "null_model")
+    return True

@@ -1,0 +1,228 @@
+"""Null models: where a test's simulations come from."""
+
+from collections.abc import Callable, Hashable
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.random import Generator
+from pydantic import Field, PositiveFloat
+
+from ppstudy.component import Catalogue, Component
+from ppstudy.errors import InputError
+from ppstudy.geometry.data import Batch, Data, Relabellings
+from ppstudy.geometry.patterns import Pattern, Patterns
+from ppstudy.geometry.trends import Trend, fit_slopes
+from ppstudy.geometry.windows import Box
+from ppstudy.inference.fitting import fit_clusters
+from ppstudy.models.base import Model
+from ppstudy.models.clusters import MaternCluster, PoissonCluster, Thomas
+from ppstudy.models.poisson import Binomial, Poisson
+
+Sampler = Callable[[int, Generator], Batch]
+
+
+class Null(Component):
+    """A way to simulate data sets like a given one, under a hypothesis."""
+
+    words: ClassVar[str]
+    """The hypothesis, to follow "consistent with"."""
+
+    fitted: ClassVar[bool] = False
+
+    @property
+    def hypothesis(self) -> str:
+        """What statistics and models know it by.
+
+        `csr`: as many uniform points as the data have. `poisson`: uniform points in any other
+        number. `trend`: independent points of varying intensity. Else the null's own name.
+        """
+        return self.name
+
+    def describe(self) -> str:
+        return self.words
+
+    def check(self, data: Data) -> None:
+        if self.fitted and not isinstance(data, Pattern):
+            raise InputError(f"the null model {self.name} needs {Pattern.noun}, not {data.noun}")
+
+    def sampler(self, data: Any) -> Sampler:
+        raise NotImplementedError
+
+    def depends_on(self, data: Data) -> tuple[Hashable, int | None] | None:
+        """As `Model.depends_on`: what decides whether data sets can share simulations."""
+        return None
+
+    def holds_for(self, model: Model) -> bool:
+        """Whether a test of this null on the model's data measures size rather than power."""
+        return self.hypothesis in model.satisfies()
+
+
+class CompleteRandomness(Null):
+    """As many uniform points as the data have, in the same window."""
+
+    name = "csr"
+    words = "complete spatial randomness"
+
+    def sampler(self, data: Data) -> Sampler:
+        return data.completely_random
+
+    def depends_on(self, data: Data) -> tuple[Hashable, int] | None:
+        return (data.window.identity, data.n) if isinstance(data, Pattern) else None
+
+
+class RandomLabelling(Null):
+    """The positions stay, and their marks or values are permuted."""
+
+    name = "random_labelling"
+    words = "random labelling (values unrelated to position)"
+
+    def sampler(self, data: Any) -> Sampler:
+        def draw(count: int, rng: Generator) -> Batch:
+            values = np.tile(data.values, (count, 1))
+            return Relabellings(data, rng.permuted(values, axis=1, out=values))
+
+        return draw
+
+
+class ToroidalShift(Null):
+    """Each type of point is shifted as a whole, on the torus (Lotwick and Silverman 1982)."""
+
+    name = "toroidal_shift"
+    words = "independence of the types"
+
+    def check(self, data: Data) -> None:
+        if not (isinstance(data, Pattern) and data.types and isinstance(data.window, Box)):
+            raise InputError("toroidal_shift needs points that have types, in a rectangle or box")
+
+    def sampler(self, data: Any) -> Sampler:
+        window, kinds = data.window, data.values.astype(int)
+
+        def draw(count: int, rng: Generator) -> Batch:
+            shifts = rng.random((count, len(data.types), window.dimension)) * window.sides
+            moved = (data.points - window.lower + shifts[:, kinds]) % window.sides + window.lower
+            starts, values = np.arange(count + 1) * data.n, np.tile(data.values, count)
+            return Patterns(np.vstack(moved), starts, window, values, data.types)
+
+        return draw
+
+    def holds_for(self, model: Model) -> bool:
+        return {"csr", "random_labelling"} <= model.satisfies()
+
+
+class FittedTrend(Null):
+    """As many independent points as the data have, from a log-linear intensity fitted to them."""
+
+    name = "fitted_trend"
+    words = "independent points with a fitted log-linear trend"
+    fitted = True
+
+    @property
+    def hypothesis(self) -> str:
+        return "trend"
+
+    def sampler(self, data: Pattern) -> Sampler:
+        slopes, _ = fit_slopes(data.window, data.points.mean(axis=0, keepdims=True))
+        trend = Trend(data.window, slopes[0])
+        return lambda count, rng: Patterns.of_equal_size(
+            trend.sample(count * data.n, rng), count, data.window
+        )
+
+
+class FittedKernel(FittedTrend):
+    """As many independent points as the data have, from a kernel estimate of their intensity."""
+
+    name = "fitted_kernel"
+    words = "independent points with the kernel-smoothed intensity"
+
+    bandwidth: PositiveFloat | None = Field(
+        None, description="Of the Gaussian kernel; by default an eighth of the shorter side"
+    )
+
+    def check(self, data: Data) -> None:
+        super().check(data)
+        if (self.bandwidth or 0) > 2 * data.window.shorter_side:
+            raise InputError("with a bandwidth so much wider than the window, use the null csr")
+
+    def sampler(self, data: Pattern) -> Sampler:
+        bandwidth = self.bandwidth or data.window.shorter_side / 8
+
+        def draw(count: int, rng: Generator) -> Batch:
+            # Each point's kernel is cut to the window and keeps its mass (Diggle 1985).
+            centres = data.points[rng.integers(data.n, size=count * data.n)]
+            points, pending = centres.copy(), np.arange(len(centres))
+            while len(pending):
+                moved = rng.normal(centres[pending], bandwidth)
+                points[pending] = moved
+                pending = pending[~data.window.contains(moved)]
+            return Patterns.of_equal_size(points, count, data.window)
+
+        return draw
+
+
+class FittedThomas(Null):
+    """A Thomas process, fitted to the data's K by minimum contrast."""
+
+    name = "fitted_thomas"
+    words = "a fitted Thomas cluster process"
+    fitted = True
+    family: ClassVar[type[PoissonCluster]] = Thomas
+
+    def sampler(self, data: Pattern) -> Sampler:
+        model = fit_clusters(self.family, data)
+        return lambda count, rng: model.draw_like(data, count, rng)
+
+    def holds_for(self, model: Model) -> bool:
+        changed = (getattr(model, key, None) for key in ("beta", "sigma_across"))
+        return isinstance(model, self.family) and not any(changed)
+
+
+class FittedMatern(FittedThomas):
+    """A Matérn cluster process, fitted to the data's K by minimum contrast."""
+
+    name = "fitted_matern"
+    words = "a fitted Matérn cluster process"
+    family = MaternCluster
+
+
+class ModelNull(Null):
+    """Any model, with all its parameters given."""
+
+    model: Model
+
+    @property
+    def hypothesis(self) -> str:
+        model = self.model
+        if isinstance(model, Poisson | Binomial) and model.beta:
+            return "trend"
+        if isinstance(model, Poisson) and model.follows_data:
+            return "csr"
+        return "poisson" if "poisson" in model.satisfies() else "model"
+
+    def describe(self) -> str:
+        settings = ", ".join(f"{key} {value}" for key, value in self.model.parameters().items())
+        return f"the model {self.model.name}" + (f" ({settings})" if settings else "")
+
+    def check(self, data: Data) -> None:
+        if not isinstance(data, self.model.makes):
+            raise InputError(
+                f"the null model {self.model.name} makes {self.model.makes.noun}, not {data.noun}"
+            )
+
+    def sampler(self, data: Data) -> Sampler:
+        self.model.check_as_null(data.window)
+        return lambda count, rng: self.model.draw_like(data, count, rng)
+
+    def depends_on(self, data: Data) -> tuple[Hashable, int | None] | None:
+        return self.model.depends_on(data)
+
+    def holds_for(self, model: Model) -> bool:
+        null = self.model
+        if isinstance(null, Poisson) and null.follows_data and "trend" in model.satisfies():
+            return all(
+                (getattr(null, key, 0) or 0) == (getattr(model, key, 0) or 0)
+                for key in ("beta", "angle")
+            )
+        return null.identity == model.identity
+
+
+NULLS = Catalogue("null model", Null, __name__)

@@ -1,0 +1,177 @@
+"""A test: statistics, a null model and a measure. Studies and single files run the same object."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+
+from ppstudy import limits
+from ppstudy.errors import InputError, SettingError, Untestable
+from ppstudy.geometry.data import Data, batch_of
+from ppstudy.inference.measures import Alternative, Measure
+from ppstudy.inference.nulls import ModelNull, Null
+from ppstudy.inference.ranking import Comparison, rank_many
+from ppstudy.inference.simulation import simulate, with_marks_of
+from ppstudy.streams import Stream, digest
+from ppstudy.summaries.base import Statistic, evaluate_all
+
+Reference = Literal["auto", "theory", "mean", "pi_r_squared"]
+Resolved = tuple[Statistic, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Procedure:
+    """Build one with `build_test`. It is not called Test, lest test runners collect it."""
+
+    statistics: tuple[Statistic, ...]
+    measures: tuple[Measure | None, ...]
+    alternatives: tuple[Alternative, ...]
+    null: Null
+    simulations: int
+    """Zero for an analytic test."""
+    reference: Reference = "auto"
+    refits: int = 0
+    """The data sets of a two-stage test's second stage; zero for a plain test."""
+    name: str = field(default="")
+
+    @cached_property
+    def identity(self) -> bytes:
+        """Everything that bears on a result, which the name does not."""
+        measures = [measure and measure.name for measure in self.measures]
+        statistics = [statistic.identity for statistic in self.statistics]
+        rest = self.alternatives, self.null.identity, self.simulations, self.reference, self.refits
+        return digest(statistics, measures, *rest)
+
+    @property
+    def analytic(self) -> bool:
+        return self.simulations == 0
+
+    @cached_property
+    def uses_values(self) -> bool:
+        return any(statistic.uses_values for statistic in self.statistics)
+
+    def resolve(self, data: Data) -> Resolved:
+        """The statistics as they apply to these data. Raises Untestable if they do not."""
+        for statistic in self.statistics:
+            statistic.check(data)
+        self.null.check(data)
+        return tuple([statistic.resolved(data) for statistic in self.statistics])
+
+    def depends_on(self, data: Data) -> tuple[Hashable, int | None] | None:
+        """Data sets that agree in this may share their simulations; None if no others may."""
+        return None if self.uses_values else self.null.depends_on(data)
+
+    def simulate(
+        self, data: Data, statistics: Sequence[Statistic], stream: Stream, threads: int = 1
+    ) -> list[np.ndarray]:
+        """The statistics of this test's simulations. Other tests' statistics may be among them."""
+        columns = max(len(statistic.arguments()) for statistic in statistics)
+        if columns * self.simulations > limits.CURVE_VALUES:
+            raise InputError(
+                f"{self.simulations:,} simulations of {columns:,} values each are over the limit "
+                f"of {limits.CURVE_VALUES:,}; lower simulations or r_count"
+            )
+        sampler = self.null.sampler(data)
+        if self.uses_values:
+            sampler = with_marks_of(data, sampler)
+        return simulate(
+            sampler, statistics, self.simulations, self.null_size(data), stream, threads
+        )
+
+    def null_size(self, data: Data) -> float:
+        """About how many points a simulation has."""
+        if isinstance(self.null, ModelNull):
+            needs = self.null.depends_on(data)
+            if needs is not None and needs[1] is None:
+                return self.null.model.expected_points(data.window) or 100
+        return data.n
+
+    def comparisons(self, data: Data, statistics: Resolved) -> list[Comparison]:
+        return [
+            Comparison(measure, side, statistic.arguments(), self._reference(statistic, data))
+            for statistic, measure, side in zip(
+                statistics, self.measures, self.alternatives, strict=True
+            )
+        ]
+
+    def _reference(self, statistic: Statistic, data: Data) -> np.ndarray | None:
+        arguments = statistic.arguments()
+        if self.reference == "pi_r_squared":
+            return np.pi * arguments**2
+        applies = self.reference == "auto" and self.null.hypothesis in statistic.theory_under
+        theory = statistic.theory(data) if applies or self.reference == "theory" else None
+        if theory is None and self.reference == "theory":
+            raise InputError(f"{statistic.name} has no theoretical value; use reference: mean")
+        return None if theory is None else theory + np.zeros(len(arguments))
+
+    def analytic_p(self, data: Data, statistic: Statistic, value: float) -> float:
+        """NaN if the statistic is undefined."""
+        if not np.isfinite(value):
+            return np.nan
+        at_most, at_least = statistic.tails(value, data)
+        sides = {"less": at_most, "greater": at_least, "two_sided": 2 * min(at_most, at_least)}
+        return float(np.clip(sides[self.alternatives[0]], np.finfo(float).tiny, 1))
+
+    def second_stage(self, data: Data, first_p: float, stream: Stream) -> float:
+        """The two-stage p-value (Baddeley et al. 2017): the first one, ranked among its kind."""
+        rng = stream.child("second stage").generator()
+        sampler, p_values = self.null.sampler(data), []
+        if self.uses_values:
+            sampler = with_marks_of(data, sampler)
+        for refit in range(self.refits):
+            [drawn] = sampler(1, rng)
+            p_values.append(self._plain_p(drawn, stream.child(f"refit {refit}")))
+        others = np.array(p_values)[np.isfinite(p_values)]
+        ahead = np.sum(others < first_p) + rng.integers(np.sum(others == first_p) + 1)
+        return float((1 + ahead) / (len(others) + 1))
+
+    def _plain_p(self, data: Data, stream: Stream) -> float:
+        try:
+            statistics = self.resolve(data)
+            observed = evaluate_all(statistics, batch_of([data], [stream.child("data")]))
+            simulated = self.simulate(data, statistics, stream)
+        except Untestable:
+            return np.nan
+        return rank_many(self.comparisons(data, statistics), observed, simulated)[1][0]
+
+    def level_problems(self, alpha: float) -> list[str]:
+        """Cautions if alpha cannot be met exactly. Raises SettingError if nothing could reject."""
+        if self.analytic:
+            return []
+        key, count = ("refits", self.refits) if self.refits else ("simulations", self.simulations)
+        doubled = self.measures == (None,) and self.alternatives == ("two_sided",)
+        tail = alpha / 2 if doubled and not self.refits else alpha
+        places = tail * (count + 1)
+        if places < 1 - 1e-9:
+            raise SettingError(
+                f"with {count} {key}, {self.name} can never reject at alpha {alpha:g}; "
+                f"use at least {int(np.ceil(1 / tail - 1e-9)) - 1}",
+                key,
+            )
+        if abs(places - round(places)) < 1e-9:
+            return []
+        return [
+            f"{self.name} has level {alpha * int(places) / places:.4g}, not {alpha:g}: "
+            f"{tail:g} × ({key} + 1) should be a whole number"
+        ]
+
+    def describe(self) -> dict[str, Any]:
+        """The settings in force, for records."""
+        statistics = [
+            {"statistic": statistic.name, **statistic.parameters()}
+            | {"measure": measure and measure.name, "alternative": alternative}
+            for statistic, measure, alternative in zip(
+                self.statistics, self.measures, self.alternatives, strict=True
+            )
+        ]
+        return {
+            "name": self.name,
+            "statistics": statistics,
+            "null_model": self.null.describe(),
+            "method": "analytic" if self.analytic else "monte_carlo",
+            "simulations": self.simulations,
+            "reference": self.reference,
+            "refits": self.refits,
+        }

@@ -1,0 +1,61 @@
+"""Simulating under a null and evaluating statistics, in bounded memory."""
+
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+from numpy.random import Generator
+
+from ppstudy.geometry.data import Batch, Data
+from ppstudy.geometry.patterns import Patterns
+from ppstudy.inference.nulls import Sampler
+from ppstudy.streams import Stream
+from ppstudy.summaries.base import Statistic, evaluate_all
+
+# Small enough to stay in cache, and to let Ctrl-C through. Changing it changes the streams.
+_POINTS_PER_BATCH = 50_000
+
+
+def simulate(
+    sampler: Sampler,
+    statistics: Sequence[Statistic],
+    count: int,
+    points_each: float,
+    stream: Stream,
+    threads: int = 1,
+) -> list[np.ndarray]:
+    """For each resolved statistic, a matrix with a row for each of `count` simulations."""
+    size = max(1, int(_POINTS_PER_BATCH / max(points_each, 1)))
+
+    def one_batch(first: int) -> list[np.ndarray]:
+        own = stream.child(first)
+        batch = sampler(min(size, count - first), own.generator())
+        batch.streams = [(own, len(batch))]
+        return evaluate_all(statistics, batch)
+
+    if count <= size:
+        return one_batch(0)
+    if threads == 1:
+        batches = [one_batch(first) for first in range(0, count, size)]
+    else:
+        pool = ThreadPoolExecutor(threads)
+        try:
+            batches = list(pool.map(one_batch, range(0, count, size)))
+        finally:
+            pool.shutdown(cancel_futures=True)
+    return [np.concatenate(parts) for parts in zip(*batches, strict=True)]
+
+
+def with_marks_of(data: Data, sampler: Sampler) -> Sampler:
+    """Deals the data's marks at random to simulated patterns that have none."""
+    marks = data.values
+    assert marks is not None
+
+    def draw(count: int, rng: Generator) -> Batch:
+        batch = sampler(count, rng)
+        if isinstance(batch, Patterns) and batch.values is None:
+            dealt = [rng.choice(marks, n, replace=bool(n > data.n)) for n in batch.counts]
+            batch.values, batch.types = np.concatenate(dealt), data.types
+        return batch
+
+    return draw

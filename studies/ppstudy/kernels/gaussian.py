@@ -1,0 +1,187 @@
+"""Sums of Gaussian kernels at the points themselves, each to a small relative error."""
+
+import math
+
+import numpy as np
+
+from ppstudy.kernels.compiled import finite_kernel
+from ppstudy.kernels.elementary import halved
+
+# exp(−d² / 2) is this many halvings for each unit of d².
+_HALVINGS = 0.5 / math.log(2)
+
+# A Gaussian is the convolution of two narrower ones, and the trapezoid rule integrates that
+# product to 1e-11 at this spacing. Both figures are in bandwidths.
+_SPACING = 0.435
+_FOOTPRINT = 24
+
+_NORMAL_STEPS = 128
+_NORMAL_NODES = np.arange(9 * _NORMAL_STEPS + 1) / _NORMAL_STEPS
+_NORMAL_HALF = np.array([math.erf(t / math.sqrt(2)) / 2 for t in _NORMAL_NODES])
+_NORMAL_DENSITY = np.exp(-(_NORMAL_NODES**2) / 2) / math.sqrt(2 * math.pi)
+
+
+@finite_kernel
+def _normal_from_zero(t: float) -> float:
+    """Φ(t) − ½ for t ≥ 0, by a Taylor step from a table."""
+    t = min(max(t, 0.0), 9.0)
+    node = np.uint64(t * _NORMAL_STEPS + 0.5)
+    x = node / _NORMAL_STEPS
+    h = t - x
+    series = 1 + h * (-x / 2 + h * ((x * x - 1) / 6 + h * (3 - x * x) * x / 24))
+    return _NORMAL_HALF[node] + _NORMAL_DENSITY[node] * h * series
+
+
+@finite_kernel
+def masses_in_box(points: np.ndarray, sides: np.ndarray, bandwidth: float) -> np.ndarray:
+    """How much of the kernel about each point lies in the box."""
+    masses, scale = np.ones(len(points)), 1 / bandwidth
+    for axis in range(len(sides)):
+        for i in range(len(points)):
+            near, far = points[i, axis] * scale, (sides[axis] - points[i, axis]) * scale
+            masses[i] *= _normal_from_zero(near) + _normal_from_zero(far)
+    return masses
+
+
+_NODES, _NODE_WEIGHTS = np.polynomial.legendre.leggauss(8)
+
+
+@finite_kernel
+def masses_in_polygon(points: np.ndarray, edges: np.ndarray, bandwidth: float) -> np.ndarray:
+    """The same in a polygon, as the integral of Φ(x) φ(y) dy round its edges (Green's theorem)."""
+    masses = np.zeros(len(points))
+    for i in range(len(points)):
+        for e in range(len(edges)):
+            x, y = (
+                (edges[e, 0] - points[i, 0]) / bandwidth,
+                (edges[e, 1] - points[i, 1]) / bandwidth,
+            )
+            dx, dy = (
+                (edges[e, 2] - edges[e, 0]) / bandwidth,
+                (edges[e, 3] - edges[e, 1]) / bandwidth,
+            )
+            if dy == 0:
+                continue
+            # Only the stretch with |y| < 7 adds anything.
+            low = max(min((-7 - y) / dy, (7 - y) / dy), 0.0)
+            high = min(max((-7 - y) / dy, (7 - y) / dy), 1.0)
+            pieces = math.ceil(max(high - low, 0.0) * math.hypot(dx, dy) / 2)
+            for piece in range(pieces):
+                length = (high - low) / pieces
+                for q in range(len(_NODES)):
+                    t = low + length * (piece + (1 + _NODES[q]) / 2)
+                    u, v = x + t * dx, y + t * dy
+                    across = math.copysign(_normal_from_zero(abs(u)), u)
+                    masses[i] += _NODE_WEIGHTS[q] * length * dy * across * halved(v * v * _HALVINGS)
+    return masses / (2 * math.sqrt(2 * math.pi))
+
+
+@finite_kernel
+def _direct(
+    xs: np.ndarray,
+    ys: np.ndarray,
+    zs: np.ndarray | None,
+    n: int,
+    terms: np.ndarray,
+    sums: np.ndarray,
+) -> None:
+    """Pairs each point with the one `offset` places on, round a circle: every loop is n long.
+
+    The coordinates repeat after n, and `sums[n + i]` is to be added to `sums[i]`.
+    """
+    padded = (n + 3) // 4 * 4
+    for offset in range(1, n // 2 + 1):
+        far_x, far_y, far_sums = xs[offset:], ys[offset:], sums[offset:]
+        for i in range(padded):
+            square = (xs[i] - far_x[i]) ** 2 + (ys[i] - far_y[i]) ** 2
+            if zs is not None:
+                square += (zs[i] - zs[np.uint64(i + offset)]) ** 2
+            terms[i] = halved(square)
+        count = offset if 2 * offset == n else n
+        for i in range(count):
+            sums[i] += terms[i]
+        for i in range(count):
+            far_sums[i] += terms[i]
+
+
+@finite_kernel
+def sums_directly(
+    points: np.ndarray,
+    heights: np.ndarray | None,
+    starts: np.ndarray,
+    chosen: np.ndarray,
+    bandwidth: float,
+    sums: np.ndarray,
+) -> None:
+    """For the chosen patterns, Σ exp(−d² / 2σ²) over each point's others. `heights` are z."""
+    most = 0
+    for p in chosen:
+        most = max(most, starts[p + 1] - starts[p])
+    room, scale = 2 * most + 8, math.sqrt(_HALVINGS) / bandwidth
+    xs, ys, zs = np.zeros(room), np.zeros(room), np.zeros(room)
+    terms, doubled = np.empty(room), np.empty(room)
+    for p in chosen:
+        start, n = starts[p], starts[p + 1] - starts[p]
+        for i in range(n):
+            xs[i] = xs[n + i] = points[start + i, 0] * scale
+            ys[i] = ys[n + i] = points[start + i, 1] * scale
+            doubled[i] = doubled[n + i] = 0.0
+            if heights is not None:
+                zs[i] = zs[n + i] = heights[start + i] * scale
+        if heights is None:
+            _direct(xs, ys, None, n, terms, doubled)
+        else:
+            _direct(xs, ys, zs, n, terms, doubled)
+        for i in range(n):
+            sums[start + i] = doubled[i] + doubled[n + i]
+
+
+def grid_cost(sides: np.ndarray, bandwidth: float) -> float:
+    """The number of nodes that `sums_on_grid` needs."""
+    return float(np.prod(sides / (bandwidth * _SPACING) + _FOOTPRINT + 2))
+
+
+@finite_kernel
+def sums_on_grid(points: np.ndarray, sides: np.ndarray, bandwidth: float, sums: np.ndarray) -> None:
+    """The same sums for one planar pattern, in time linear in n: spread to a grid, then read back."""
+    n, scale = len(points), 1 / (bandwidth * _SPACING)
+    columns = int(sides[1] * scale) + _FOOTPRINT + 2
+    grid = np.zeros((int(sides[0] * scale) + _FOOTPRINT + 2) * columns)
+    profiles = np.empty(2 * _FOOTPRINT)
+    offsets = np.empty(2 * _FOOTPRINT)
+    lanes = np.empty(_FOOTPRINT)
+    # Lengths that the compiler cannot see keep it from unrolling these loops into scalar code.
+    width = len(lanes) + min(n, 0)
+    for reading in range(2):
+        for i in range(n):
+            u, v = max(points[i, 0], 0.0) * scale, max(points[i, 1], 0.0) * scale
+            corner = int(u) * columns + int(v)
+            for k in range(_FOOTPRINT):
+                offsets[k] = k - (_FOOTPRINT // 2 - 1) - (u - int(u))
+                offsets[_FOOTPRINT + k] = k - (_FOOTPRINT // 2 - 1) - (v - int(v))
+            for k in range(2 * width):
+                profiles[k] = halved(offsets[k] ** 2 * (2 * _HALVINGS * _SPACING**2))
+            if not reading:
+                for a in range(_FOOTPRINT):
+                    row, height = np.uint64(corner + a * columns), profiles[a]
+                    for b in range(np.uint64(width)):
+                        grid[row + b] += height * profiles[np.uint64(_FOOTPRINT) + b]
+                continue
+            for b in range(width):
+                lanes[b] = 0.0
+            for a in range(_FOOTPRINT):
+                row, height = np.uint64(corner + a * columns), profiles[a]
+                for b in range(np.uint64(width)):
+                    lanes[b] += height * grid[row + b]
+            total = 0.0
+            for b in range(_FOOTPRINT):
+                total += lanes[b] * profiles[_FOOTPRINT + b]
+            sums[i] = total * (2 * _SPACING**2 / math.pi) - 1
+    # Taking a point's own kernel away leaves an isolated point with mostly error.
+    for i in range(n):
+        if sums[i] < 0.05:
+            total = 0.0
+            for j in range(n):
+                square = (points[i, 0] - points[j, 0]) ** 2 + (points[i, 1] - points[j, 1]) ** 2
+                total += halved(square * _HALVINGS / bandwidth**2) if j != i else 0.0
+            sums[i] = total

@@ -1,0 +1,47 @@
+"""What a model is: a rule that draws data sets."""
+
+from collections.abc import Hashable
+from typing import Any, ClassVar
+
+from numpy.random import Generator
+
+from ppstudy.component import Catalogue, Component
+from ppstudy.geometry.data import Batch, Data
+from ppstudy.geometry.windows import Window
+
+
+class Model(Component):
+    """A source of random data, for the cells of a study or as a test's null."""
+
+    makes: ClassVar[type[Data]]
+
+    def draw(self, window: Window, rng: Generator) -> Data:
+        raise NotImplementedError
+
+    def check(self, window: Window) -> None:
+        """Raise InputError, or SettingError, if the model cannot be drawn in this window."""
+
+    def expected_points(self, window: Window) -> float | None:
+        """The mean of n, if it is known."""
+        return None
+
+    def satisfies(self) -> set[str]:
+        """The null hypotheses that are true of its data, as `Null.hypothesis` names them."""
+        return set()
+
+    def check_as_null(self, window: Window) -> None:
+        self.check(window)
+
+    def draw_like(self, data: Any, count: int, rng: Generator) -> Batch:
+        """Simulations for a test of `data` that has this model as its null."""
+        return self.makes.batch([self.draw(data.window, rng) for _ in range(count)])
+
+    def depends_on(self, data: Any) -> tuple[Hashable, int | None] | None:
+        """All that `draw_like` takes from the data: a name for their frame, and n if it matters.
+
+        None means that it takes more, so that simulations are never shared between data sets.
+        """
+        return None
+
+
+MODELS = Catalogue("model", Model, "ppstudy.models")

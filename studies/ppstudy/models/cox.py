@@ -1,0 +1,42 @@
+"""Poisson points in a random environment."""
+
+from typing import Self
+
+import numpy as np
+from numpy.random import Generator
+from pydantic import Field, PositiveFloat, model_validator
+
+from ppstudy.geometry.windows import Window
+from ppstudy.models.fields import gaussian_field
+from ppstudy.models.points import PointModel
+
+
+class LogGaussianCox(PointModel):
+    """Poisson points whose log intensity is a Gaussian field (Møller et al. 1998)."""
+
+    name = "lgcp"
+
+    intensity: PositiveFloat | None = Field(None, description="Mean points per unit area")
+    mean_points: PositiveFloat | None = Field(None, description="Expected points in the window")
+    variance: float = Field(ge=0, le=10, description="Variance of the log intensity")
+    scale: PositiveFloat = Field(description="Its correlation is exp(−distance / scale)")
+
+    @model_validator(mode="after")
+    def _one_count(self) -> Self:
+        self.require_one("intensity", "mean_points")
+        return self
+
+    def mean_count(self, window: Window) -> float:
+        return self.mean_points or (self.intensity or 0) * window.size
+
+    def simulate(self, window: Window, rng: Generator) -> np.ndarray:
+        field = gaussian_field(window, self.scale, rng)
+        tile = window.sides / field.shape
+        mean = self.mean_count(window) / window.size * tile.prod()
+        counts = rng.poisson(mean * np.exp(self.variance**0.5 * field - self.variance / 2))
+        corners = np.argwhere(counts).repeat(counts[counts > 0], axis=0)
+        return window.clip(window.lower + (corners + rng.random(corners.shape)) * tile)
+
+    def satisfies(self) -> set[str]:
+        flat = set() if self.variance or self.beta else {"csr", "poisson", "trend"}
+        return super().satisfies() | flat

@@ -1,0 +1,105 @@
+"""The base of point process models: what they share beyond their own way of placing points."""
+
+from collections.abc import Hashable
+from functools import lru_cache
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.random import Generator
+from pydantic import Field, PositiveFloat
+
+from ppstudy import limits
+from ppstudy.errors import InputError, SettingError
+from ppstudy.geometry.patterns import Pattern
+from ppstudy.geometry.trends import Trend
+from ppstudy.geometry.windows import Window
+from ppstudy.models.base import Model
+from ppstudy.models.marks import MarksSetting
+
+
+class PointModel(Model):
+    """A point process. A subclass sets `name` and defines `simulate`."""
+
+    makes = Pattern
+    dimensions: ClassVar[tuple[int, ...]] = (2, 3)
+
+    beta: float | None = Field(
+        None, description="Thin the points by a trend, in proportion to exp(−beta · x)"
+    )
+    marks: MarksSetting | None = Field(None, description="Marks for the points")
+    area: PositiveFloat | None = Field(
+        None, description="Scale the window to this area, or volume, for this model"
+    )
+
+    def simulate(self, window: Window, rng: Generator) -> np.ndarray:
+        """Points in the window, a row each, before any thinning."""
+        raise NotImplementedError(f"{self.name} must define simulate(self, window, rng)")
+
+    def mean_count(self, window: Window) -> float | None:
+        """The mean number of points that `simulate` gives, if it is known."""
+        return None
+
+    def effort(self, window: Window) -> float:
+        """The mean number of points that `simulate` makes, those that it discards included."""
+        return self.mean_count(window) or 0
+
+    def check_window(self, window: Window) -> None:
+        """Raise SettingError if the settings do not suit the window."""
+
+    def draw(self, window: Window, rng: Generator) -> Pattern:
+        window, source, trend = _prepare(self, window)
+        points = source.simulate(window, rng)
+        if trend is not None:
+            points = points[rng.random(len(points)) < trend.relative(points)]
+        return self.marked(Pattern(points, window), rng)
+
+    def marked(self, pattern: Pattern, rng: Generator) -> Pattern:
+        if self.marks is None:
+            return pattern
+        values = self.marks.draw(pattern, rng)
+        return Pattern(pattern.points, pattern.window, values, self.marks.labels())
+
+    def thinning(self, window: Window) -> Trend | None:
+        return Trend.falling(window, self.beta) if self.beta else None
+
+    def check(self, window: Window) -> None:
+        if window.dimension not in self.dimensions:
+            raise InputError(f"{self.name} does not work in {window.dimension} dimensions")
+        window, source, _ = _prepare(self, window)
+        if not (effort := source.effort(window)) <= limits.POINTS:
+            raise InputError(
+                f"{self.name} would draw about {effort:.3g} points for each pattern; "
+                f"the limit is {limits.POINTS:,}"
+            )
+        source.check_window(window)
+
+    def expected_points(self, window: Window) -> float | None:
+        window, source, trend = _prepare(self, window)
+        count = source.mean_count(window)
+        return count if count is None or trend is None else count * trend.mean_relative()
+
+    def satisfies(self) -> set[str]:
+        return set() if self.marks is None else self.marks.satisfies()
+
+    def depends_on(self, data: Any) -> tuple[Hashable, int | None]:
+        return data.window.identity, None
+
+    def require_one(self, *keys: str, or_none: bool = False) -> None:
+        """For a validator: these settings are alternatives."""
+        given = [key for key in keys if getattr(self, key) is not None]
+        if len(given) > 1:
+            raise SettingError(f"give {given[0]} or {given[1]}, not both", given[1])
+        if not given and not or_none:
+            raise SettingError(f"{self.name} needs {' or '.join(keys)}")
+
+
+@lru_cache(maxsize=256)
+def _prepare(model: PointModel, window: Window) -> tuple[Window, PointModel, Trend | None]:
+    """The model's own window, the model to draw before thinning, and the thinning."""
+    if model.area is not None and not np.isclose(model.area, window.size, rtol=1e-12, atol=0):
+        window = window.with_size(model.area)
+    trend = model.thinning(window)
+    if trend is not None and (wanted := getattr(model, "mean_points", None)):
+        # mean_points is the count that is seen, so make up for what thinning takes.
+        model = model.replace(mean_points=wanted / max(trend.mean_relative(), 1e-100))
+    return window, model, trend

@@ -1,0 +1,114 @@
+"""Points that do not interact."""
+
+import math
+from collections.abc import Hashable
+from typing import Any, Self
+
+import numpy as np
+from numpy.random import Generator
+from pydantic import Field, NonNegativeInt, PositiveFloat, model_validator
+
+from ppstudy.geometry.data import Batch
+from ppstudy.geometry.patterns import Pattern, Patterns
+from ppstudy.geometry.trends import Trend
+from ppstudy.geometry.windows import Window
+from ppstudy.models.points import PointModel
+
+
+class Poisson(PointModel):
+    """Complete spatial randomness (CSR): a Poisson number of uniform points.
+
+    As a null model it may leave out the count, and then has as many points as the data.
+    """
+
+    name = "poisson"
+
+    intensity: PositiveFloat | None = Field(None, description="Points per unit area")
+    mean_points: PositiveFloat | None = Field(None, description="Expected points in the window")
+
+    @model_validator(mode="after")
+    def _one_count(self) -> Self:
+        self.require_one("intensity", "mean_points", or_none=True)
+        return self
+
+    @property
+    def follows_data(self) -> bool:
+        return self.intensity is None and self.mean_points is None
+
+    def density(self, window: Window) -> Trend:
+        return Trend.falling(window, self.beta or 0.0)
+
+    def mean_count(self, window: Window) -> float | None:
+        return self.mean_points if self.intensity is None else self.intensity * window.size
+
+    def simulate(self, window: Window, rng: Generator) -> np.ndarray:
+        return window.uniform(int(rng.poisson(self.mean_count(window) or 0)), rng)
+
+    def check(self, window: Window) -> None:
+        self.require_one("intensity", "mean_points")
+        super().check(window)
+
+    def check_as_null(self, window: Window) -> None:
+        super().check(window)
+
+    def satisfies(self) -> set[str]:
+        return super().satisfies() | ({"trend"} if self.beta else {"csr", "poisson", "trend"})
+
+    def draw_like(self, data: Any, count: int, rng: Generator) -> Batch:
+        if not self.follows_data:
+            return super().draw_like(data, count, rng)
+        points = self.density(data.window).sample(count * data.n, rng)
+        batch = Patterns.of_equal_size(points, count, data.window)
+        return Pattern.batch([self.marked(each, rng) for each in batch]) if self.marks else batch
+
+    def depends_on(self, data: Any) -> tuple[Hashable, int | None]:
+        return data.window.identity, data.n if self.follows_data else None
+
+
+class PoissonTrend(Poisson):
+    """Poisson points whose intensity is intensity · exp(−beta · x)."""
+
+    name = "poisson_trend"
+
+    intensity: PositiveFloat | None = Field(None, description="Points per unit area at x = 0")
+    beta: float = Field(description="Rate at which the intensity falls along x")
+    angle: float | None = Field(None, description="Turn the trend from the x axis, in degrees")
+
+    def density(self, window: Window) -> Trend:
+        return Trend.falling(window, self.beta, self.angle or 0.0)
+
+    def thinning(self, window: Window) -> None:
+        return None
+
+    def mean_count(self, window: Window) -> float | None:
+        if self.intensity is None:
+            return self.mean_points
+        trend = self.density(window)
+        peak = self.intensity * math.exp(min(trend.slope @ trend.peak, 500))
+        return peak * trend.mean_relative() * window.size
+
+    def simulate(self, window: Window, rng: Generator) -> np.ndarray:
+        return self.density(window).sample(int(rng.poisson(self.mean_count(window) or 0)), rng)
+
+
+class Binomial(PointModel):
+    """A fixed number of uniform points."""
+
+    name = "binomial"
+
+    points: NonNegativeInt = Field(description="Number of points")
+
+    def mean_count(self, window: Window) -> float:
+        return self.points
+
+    def simulate(self, window: Window, rng: Generator) -> np.ndarray:
+        return window.uniform(self.points, rng)
+
+    def satisfies(self) -> set[str]:
+        return super().satisfies() | ({"trend"} if self.beta else {"csr", "poisson", "trend"})
+
+    def draw_like(self, data: Any, count: int, rng: Generator) -> Batch:
+        if self.beta or self.marks or self.area:
+            return super().draw_like(data, count, rng)
+        points = data.window.uniform(count * self.points, rng)
+        return Patterns.of_equal_size(points, count, data.window)

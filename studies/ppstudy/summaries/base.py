@@ -1,0 +1,136 @@
+"""What a statistic is: a rule that turns a data set into a number or a curve."""
+
+from collections.abc import Sequence
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from ppstudy.component import Catalogue, Component
+from ppstudy.errors import InputError, Untestable
+from ppstudy.geometry.data import Batch, Data, Relabellings
+from ppstudy.geometry.patterns import Pattern
+
+
+class Statistic(Component):
+    """A number or, if it has an `argument`, a curve.
+
+    A subclass sets `name` and defines `compute` for one data set, or `evaluate` for many at once.
+    """
+
+    takes: ClassVar[tuple[type[Data], ...]] = (Pattern,)
+    least_points: ClassVar[int] = 2
+
+    uses_values: ClassVar[bool] = False
+    """Whether it needs marks or values. If so, its default null is random labelling."""
+
+    argument: ClassVar[str | None] = None
+    """The name of a curve's horizontal axis."""
+
+    default_measure: ClassVar[str] = "erl"
+
+    theory_under: ClassVar[tuple[str, ...]] = ("csr",)
+    """The hypotheses under which `theory` holds; `Null.hypothesis` lists them."""
+
+    above: ClassVar[str] = "higher values than expected"
+    below: ClassVar[str] = "lower values than expected"
+    """What a departure upwards or downwards shows, to follow "evidence of"."""
+
+    one_sided: ClassVar[bool] = False
+    """Whether only large values speak against the null, as for a distance between laws."""
+
+    analytic_only: ClassVar[bool] = False
+
+    def check(self, data: Any) -> None:
+        """Raise InputError if data of this kind never fit, or Untestable if just these do not."""
+        if not isinstance(data, self.takes):
+            needed = " or ".join(kind.noun for kind in self.takes)
+            raise InputError(f"{self.name} needs {needed}, not {data.noun}")
+        if self.uses_values and data.values is None:
+            raise InputError(
+                f"{self.name} needs marks: give the model the key 'marks', "
+                "or name a column of the file with --value"
+            )
+        if data.n < self.least_points:
+            raise Untestable(f"{self.name} needs n of {self.least_points} or more, not {data.n}")
+        if self.uses_values and data.values is not None and np.ptp(data.values) == 0:
+            raise Untestable(f"{self.name} needs values that differ, but all {data.n} are equal")
+
+    def resolved(self, data: Any) -> Self:
+        """This statistic with every default that depends on the data filled in, by `replace`.
+
+        The data and their simulations are all evaluated by the result.
+        """
+        return self
+
+    def arguments(self) -> np.ndarray:
+        """Where a resolved curve is evaluated."""
+        return np.zeros(1)
+
+    def compute(self, data: Any) -> float | np.ndarray:
+        raise NotImplementedError(f"{self.name} must define compute(self, data)")
+
+    def announce(self, batch: Any) -> None:
+        """Called for every statistic before any is evaluated, so that they can pool their work."""
+
+    def evaluate(self, batch: Any) -> np.ndarray:
+        """A number, or a row, for each data set; NaN where it is undefined."""
+        results = np.full((len(batch), len(self.arguments())), np.nan)
+        for row, data in zip(results, batch, strict=True):
+            if data.n >= self.least_points:
+                row[:] = self.compute(data)
+        return results
+
+    def theory(self, data: Any) -> float | np.ndarray | None:
+        """The value under the hypotheses in `theory_under`, if it is known."""
+        return None
+
+    def tails(self, value: float, data: Any) -> tuple[float, float]:
+        """The analytic probabilities of a value at most, and at least, the observed one."""
+        raise NotImplementedError
+
+    @classmethod
+    def has_law(cls) -> bool:
+        return cls.tails is not Statistic.tails
+
+    def cautions(self, data: Any, analytic: bool) -> list[str]:
+        """Reasons to distrust a test of these data."""
+        return []
+
+    def details(self, data: Any) -> dict[str, float | str]:
+        """Further figures to show beside a test or a summary."""
+        return {}
+
+    def bounds(self, data: Any, alpha: float) -> tuple[np.ndarray, np.ndarray] | None:
+        """Analytic pointwise limits of a curve under the null, for a summary."""
+        return None
+
+
+class ValueStatistic(Statistic):
+    """A statistic of values at fixed positions, computed for many sets of values at once."""
+
+    uses_values = True
+    theory_under = ("random_labelling",)
+
+    def compute_many(self, data: Any, values: np.ndarray) -> np.ndarray:
+        """A number, or a row, for each row of `values` laid on the positions of `data`."""
+        raise NotImplementedError
+
+    def compute(self, data: Any) -> float | np.ndarray:
+        return self.compute_many(data, data.values[np.newaxis])[0]
+
+    def evaluate(self, batch: Batch) -> np.ndarray:
+        if isinstance(batch, Relabellings):
+            return self.compute_many(batch.data, batch.values)
+        return super().evaluate(batch)
+
+
+def evaluate_all(statistics: Sequence[Statistic], batch: Batch) -> list[np.ndarray]:
+    """For each resolved statistic, a matrix with a row per data set."""
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        for statistic in statistics:
+            statistic.announce(batch)
+        results = [statistic.evaluate(batch) for statistic in statistics]
+    return [np.ascontiguousarray(rows, dtype=float).reshape(len(batch), -1) for rows in results]
+
+
+STATISTICS = Catalogue("statistic", Statistic, "ppstudy.summaries")
