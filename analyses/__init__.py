@@ -1,0 +1,1 @@
+"""The analyses behind the Make targets. Each writes to results/reference/."""

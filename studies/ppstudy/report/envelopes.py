@@ -1,0 +1,78 @@
+"""Figures of one data set's summary functions and tests."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ppstudy.geometry.data import Data
+from ppstudy.inference.outcome import Outcome, Panel
+from ppstudy.report.data_plots import draw_points, draw_window, outlines
+from ppstudy.report.style import COLOURS, GREY, PALE, house_style, panels, wrapped
+
+
+@house_style()
+def outcome_figure(outcome: Outcome, title: str) -> Figure:
+    """The data, and each statistic beside its simulations."""
+    heading = f"{title}: {outcome.test.name}, p = {outcome.p_value:.3g}"
+    return panels_figure(outcome.data, outcome.panels, heading)
+
+
+@house_style()
+def panels_figure(data: Data, shown: list[Panel], title: str) -> Figure:
+    columns = data.columns()
+    mapped = {"x", "y"} <= set(columns)
+    figure, axes = panels(len(shown) + mapped, size=(4.4, 3.9))
+    if mapped:
+        draw_data(axes[0], data)
+    for place, panel in zip(axes[mapped:], shown, strict=True):
+        draw_panel(place, panel)
+    figure.suptitle(wrapped(title, 44 * min(len(axes), 3)))
+    return figure
+
+
+def draw_data(axes: Axes, data: Data) -> None:
+    draw_window(axes, outlines(data.window))
+    draw_points(axes, data.columns())
+    axes.set_title(f"n = {data.n:,}")
+
+
+def draw_panel(axes: Axes, panel: Panel) -> None:
+    (_draw_curve if panel.statistic.argument else _draw_number)(axes, panel)
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=2, fontsize=8)
+
+
+def _draw_curve(axes: Axes, panel: Panel) -> None:
+    statistic = panel.statistic
+    arguments, name = statistic.arguments(), wrapped(statistic.name, 30)
+    # Beside the diagonal, an L function's departures are too small to see.
+    diagonal = np.allclose(panel.reference, arguments, rtol=0, atol=0.1 * np.ptp(arguments))
+    base = arguments if diagonal else 0
+    observed, lower, upper = panel.observed - base, panel.lower - base, panel.upper - base
+    axes.plot(arguments, observed, color="black", linewidth=1.3, label="data", zorder=3)
+    if np.isfinite(panel.reference).any():
+        axes.plot(arguments, panel.reference - base, "--", color=GREY, lw=1, label="expected")
+    if np.isfinite([lower, upper]).any():
+        axes.update_datalim([(arguments[0], y) for y in (*lower, *upper) if np.isfinite(y)])
+        axes.autoscale_view()
+        bottom, top = axes.set_ylim(axes.get_ylim())  # a one-sided band runs to the frame
+        band = lower.clip(bottom, top), upper.clip(bottom, top)
+        axes.fill_between(arguments, *band, color=PALE, lw=0, label=wrapped(panel.label, 32))
+    if (outside := panel.outside() != 0).any():
+        marked = arguments[outside], observed[outside]
+        axes.plot(*marked, "o", color=COLOURS[1], markersize=3, label="outside", zorder=4)
+    axes.set(xlabel=statistic.argument, ylabel=f"{name} − r" if diagonal else name)
+
+
+def _draw_number(axes: Axes, panel: Panel) -> None:
+    if len(panel.simulated):
+        axes.hist(panel.simulated[:, 0], bins=30, color=PALE, label="simulations")
+        axes.set_ylabel("count")
+    else:
+        axes.set_yticks([])
+    limits = [limit for limit in (panel.lower[0], panel.upper[0]) if np.isfinite(limit)]
+    for index, limit in enumerate(limits):
+        axes.axvline(limit, color=GREY, linestyle=":", label=None if index else panel.label)
+    if np.isfinite(panel.reference[0]):
+        axes.axvline(panel.reference[0], color=GREY, linestyle="--", label="expected")
+    axes.axvline(panel.observed[0], color=COLOURS[1] if panel.outside()[0] else "k", label="data")
+    axes.set_xlabel(wrapped(panel.statistic.name, 40))
