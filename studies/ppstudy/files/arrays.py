@@ -34,7 +34,7 @@ def make_pattern(points: Any, window: Any = None, marks: Any = None) -> Pattern:
     if region is not None and region.dimension != len(axes):
         raise InputError(f"the points have {len(axes)} coordinates, the window {region.dimension}")
     if marks is not None:
-        if np.ndim(marks) != 1 or len(marks) != len(table):
+        if np.asarray(marks, dtype=object).ndim != 1 or len(marks) != len(table):
             raise InputError(f"marks must hold one value for each of the {len(table):,} points")
         table.cells["marks"] = _cells(marks)
     value = None if marks is None else "marks"
@@ -76,6 +76,8 @@ def _table(names: list[str], columns: list[Any], count: int) -> Table:
 
 def _frame_table(frame: Any) -> Table:
     names = list(frame.columns)
+    if len(set(names)) < len(names):
+        raise InputError(f"the columns must have distinct names, but are {listing(names)}")
     return _table(list(map(str, names)), [frame[name] for name in names], len(frame))
 
 
@@ -106,7 +108,7 @@ def _named_coordinates(table: Table, window: Window | None) -> Table:
             f"cannot tell the {dimension} coordinates among the columns {listing(table.names)}; "
             "pass just those columns, as an array"
         )
-    coordinates.check_planar(table, *names[:2], override="pass them as an array")
+    coordinates.check_planar(table, names[0], names[1], override="pass them as an array")
     coordinates.mention_unused_z(table, names, "give a window of six numbers")
     table.cells = {name: table.cells[name] for name in names}
     return table

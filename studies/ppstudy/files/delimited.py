@@ -9,11 +9,13 @@ from ppstudy.errors import InputError, caution
 from ppstudy.files.columns import Table, check_size, counted, listing
 from ppstudy.files.coordinates import names_a_coordinate
 from ppstudy.files.layout import SAMPLE_ROWS, Row, extent, find_layout, table_of
-from ppstudy.files.numerals import as_text, is_number
+from ppstudy.files.numerals import as_text, is_missing, is_number
 
 _DELIMITERS = "\t;,| "
 # A spreadsheet's #N/A or #DIV/0! is a cell, not a comment.
 _COMMENT = re.compile(r'[ \t]*"?(#(?!N/A|NV\b|[A-Z/0]+[!?])|//|%\s)')
+# The space in "x (m)" separates no columns.
+_BEFORE_UNIT = re.compile(r" (?=[(\[])(?<=[^\W\d] )")
 _DECIMAL_COMMA = re.compile(r"\s*[+-]?\d+(,\d+)?\s*")
 
 
@@ -55,7 +57,7 @@ def _remove_comments(lines: list[str]) -> dict[int, str]:
 
 def _records(lines: Iterable[str], delimiter: str, strict: bool = False) -> Iterator[list[str]]:
     if delimiter == " ":
-        lines = (line.replace("\t", " ").strip() for line in lines)
+        lines = (_BEFORE_UNIT.sub("\xa0", line.replace("\t", " ").strip()) for line in lines)
     ended = (line + "\n" for line in lines)
     return csv.reader(ended, delimiter=delimiter, skipinitialspace=True, strict=strict)
 
@@ -70,10 +72,15 @@ def _is_like_data(comment: str, delimiter: str) -> bool:
 
 def _find_delimiter(sample: list[str]) -> str:
     """The delimiter under which a header fits its rows, and most of the text is numbers."""
-    worded = [line for line in sample if not _DECIMAL_COMMA.fullmatch(line)]
-    if len(worded) == 1 and worded == sample[:1] and re.fullmatch(r'"?[\w()]+"?', worded[0]):
-        return ";"  # one name over one column, whose commas can only be decimal
+    if sample and re.fullmatch(r"[^\W\d][^,;\t|]*", sample[0].strip('" ')):
+        numbers = [line for line in sample[1:] if not is_missing(line)]
+        if numbers and all(map(_DECIMAL_COMMA.fullmatch, numbers)):
+            return ";"  # one name over one column, whose commas can only be decimal
     present = [mark for mark in _DELIMITERS if any(mark in line for line in sample)]
+    if " " in present and all(
+        is_number(line.partition("\t")[0]) and "\t" in line for line in sample
+    ):
+        present.remove(" ")  # the spaces are within labels
     merits = {mark: merit for mark in present if (merit := _merit(sample, mark))}
     return max(merits, key=merits.__getitem__, default="\t")
 

@@ -96,7 +96,7 @@ class _Builder:
         self._values += values
         self._deepest = max(self._deepest, depth)
         if depth > limits.CONFIG_DEPTH:
-            raise slips.at(event, f"nested deeper than the limit of {limits.CONFIG_DEPTH} levels")
+            raise slips.at(event, slips.TOO_DEEP)
         if self._values > limits.CONFIG_VALUES:
             raise slips.at(
                 event,

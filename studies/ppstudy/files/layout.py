@@ -14,6 +14,7 @@ from ppstudy.files.numerals import Cell, as_text, is_missing, is_number
 Row = Sequence[Cell]
 
 SAMPLE_ROWS = 300
+_STARTS_AS_NUMBER = re.compile(r"[-+.,]?\d")
 _SUMMARIES = {"total", "totals", "sum", "mean", "average", "median", "sd", "min", "max", "count"}
 
 
@@ -41,17 +42,24 @@ def find_layout(rows: Sequence[Row]) -> Layout:
         return Layout(widest, widest + 1)
     numeric = {position for position, count in tally.items() if 2 * count > max(tally.values())}
     full = max(range(len(rows)), key=lambda index: len(numbered[index] & numeric))
-    headers = [index for index in range(full) if _is_header(rows[index], numeric)]
-    if not headers:
-        return Layout(None, next(i for i, row in enumerate(rows) if _is_data(row, numeric)))
+    headers = [index for index, row in enumerate(rows[:-1]) if _is_header(row, numeric)]
+    above = [index for index in headers if index < full]
     telling = [i for i in headers if any(names_a_coordinate(as_text(cell)) for cell in rows[i])]
-    header = (telling or [i for i in headers if not _is_units(rows[i])] or headers)[-1]
-    return Layout(header, header + 1 + _is_units(rows[header + 1]))
+    # Instruments put numbers above the header too, but then the header must speak for itself.
+    choices = (
+        [index for index in telling if index < full]
+        or telling[:1]
+        or [index for index in above if not _is_units(rows[index])]
+        or above
+    )
+    if not choices:
+        return Layout(None, next(i for i, row in enumerate(rows) if _is_data(row, numeric)))
+    return Layout(choices[-1], choices[-1] + 1 + _is_units(rows[choices[-1] + 1]))
 
 
 def _is_header(row: Row, numeric: set[int]) -> bool:
     texts = [as_text(cell) for position, cell in enumerate(row) if position in numeric]
-    words = sum(not is_missing(text) and not re.match(r"[-+.,]?\d", text) for text in texts)
+    words = sum(not is_missing(text) and not _STARTS_AS_NUMBER.match(text) for text in texts)
     # pandas numbers the columns that have no names, and leaves that of its index empty.
     numbered = len(row) > 2 and list(map(as_text, row)) == ["", *map(str, range(len(row) - 1))]
     beside_index = words == 1 and len(texts) == 2 and not texts[0]
@@ -59,14 +67,17 @@ def _is_header(row: Row, numeric: set[int]) -> bool:
 
 
 def _is_data(row: Row, numeric: set[int]) -> bool:
+    """Whether a row of a table with no header is data, perhaps faulty, and not a title."""
     texts = [as_text(cell) for position, cell in enumerate(row) if position in numeric]
-    return any(is_number(text) or (text and is_missing(text)) for text in texts)
+    near_numbers = sum(bool(_STARTS_AS_NUMBER.match(text)) for text in texts)
+    return near_numbers > 1 or any(is_number(text) or (text and is_missing(text)) for text in texts)
 
 
 def _is_units(row: Row) -> bool:
-    texts = [text.replace("µ", "μ") for cell in row if (text := as_text(cell))]
-    units = sum(text.lower() in UNITS or text[0] + text[-1] in ("()", "[]") for text in texts)
-    return units >= min(2, len(texts)) and not any(map(is_number, texts))
+    texts = [text.replace("µ", "μ").lower() for cell in row if (text := as_text(cell))]
+    units = [text in UNITS or text[0] + text[-1] in ("()", "[]") for text in texts]
+    is_rule = not "".join(texts).strip("-=:")
+    return is_rule or (sum(units) >= min(2, len(texts)) and not any(map(is_number, texts)))
 
 
 def table_of(source: str, rows: list[Row], lines: list[int], delimiter: str | None = None) -> Table:
@@ -81,7 +92,8 @@ def table_of(source: str, rows: list[Row], lines: list[int], delimiter: str | No
         _doubt_first_row(source, body, body_lines)
     else:
         names = [as_text(cell) for cell in rows[header]]
-        if _has_row_names(source, extent(names), body):
+        _mention_numbers_above(source, rows[:header], lines[header])
+        if names[-1] and _has_row_names(source, len(names), body, delimiter):
             names = ["", *names]
     check_size(source, len(body), len(names))
     _check_widths(source, names, body, body_lines, delimiter)
@@ -118,15 +130,22 @@ def _doubt_first_row(source: str, body: list[Row], lines: list[int]) -> None:
         )
 
 
-def _has_row_names(source: str, width: int, body: list[Row]) -> bool:
+def _mention_numbers_above(source: str, above: list[Row], header_line: int) -> None:
+    if count := sum(sum(map(is_number, row)) > 1 for row in above):
+        skipped = counted(count, "row")
+        caution(f"{source}, row {header_line}: left out {skipped} of numbers above this header")
+
+
+def _has_row_names(source: str, width: int, body: list[Row], delimiter: str | None) -> bool:
     """R's write.table gives the row names no header, so every row is one cell longer."""
     sample = body[:SAMPLE_ROWS]
     if not sample or max(map(extent, sample)) != width + 1 or min(map(len, sample)) <= width:
         return False
     labels = [as_text(row[0]) for row in sample]
-    if labels == [str(number + 1) for number in range(len(labels))]:
+    if len(labels) > 2 and labels == [str(number + 1) for number in range(len(labels))]:
         return True
-    if all(re.fullmatch("[0-9]{1,9}", label) for label in labels):
+    # Between commas, rising whole numbers may as well be the halves of decimals.
+    if delimiter != "," and all(re.fullmatch("[0-9]{1,9}", label) for label in labels):
         likely = all(int(before) < int(after) for before, after in pairwise(labels))
     else:
         likely = len(set(labels)) == len(labels) and not any(map(is_number, labels))
@@ -139,7 +158,6 @@ def _check_widths(
     source: str, names: list[str], body: list[Row], lines: list[int], delimiter: str | None
 ) -> None:
     width, short = len(names), []
-    # An unnamed cell at the header's end may be a stray delimiter, or the name of nothing.
     named = extent(names) or width
     for row, line in zip(body, lines, strict=True):
         if len(row) == width:

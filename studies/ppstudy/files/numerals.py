@@ -19,7 +19,8 @@ def _spelling(mark: str, other: str) -> re.Pattern[str]:
 
 
 _SPELLINGS = {".": _spelling(".", ","), ",": _spelling(",", ".")}
-_LOOK_ALIKES = str.maketrans("−–\xa0\u202f\u2009’", "--   '", "\u200b\u200e\u200f")
+_TELLS_NOTHING = re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}|-?\d+")
+_LOOK_ALIKES = str.maketrans("−–－．\xa0\u202f\u2009’", "---.   '", "\u200b\u200e\u200f")
 _TO_PLAIN = {".": str.maketrans("", "", ", '"), ",": str.maketrans(",", ".", ". '")}
 
 
@@ -79,6 +80,8 @@ def mark_shown(cells: Sequence[Cell]) -> str | None:
     """The decimal mark of most cells that tell: 0,5 and 1.234,5 do, but 1,234 does not."""
     lead = 0
     for cell in cells:
+        if not isinstance(cell, str) or _TELLS_NOTHING.fullmatch(cell):
+            continue
         lead += math.isnan(read_number(cell, ",")) - math.isnan(read_number(cell, "."))
         if abs(lead) == 100:
             break

@@ -7,6 +7,7 @@ from typing import Any
 
 import yaml
 
+from ppstudy import limits
 from ppstudy.errors import shorten
 
 _ODD_SPACE = "[\xa0\u2000-\u200b\u202f\u205f\u2060\u3000]"
@@ -18,6 +19,7 @@ _STRAY_CHARACTER = re.compile(rf"{_CONTROL}|^[ -]*(\w+:)?{_ODD_SPACE}", re.MULTI
 _WHOLE = re.compile(r"[+-]?\d+")
 _FRACTION = re.compile(r"\d+([eE][+-]?\d+)?")
 
+TOO_DEEP = f"nested deeper than the limit of {limits.CONFIG_DEPTH} levels"
 _STRAIGHT_QUOTES = 'typographic quotes do not quote; use straight ones (") or none'
 _SPACE_AFTER_COLON = "a colon needs a space after it, as in 'seed: 1'"
 _PLAIN_DASH = "a typographic dash or bullet stands where a plain '-' is needed; type it again"
@@ -136,6 +138,8 @@ def explain(error: Any, text: str) -> Slip:
     context, problem = error.context or "", error.problem or ""
     if "escape" in problem or "hexdecimal" in problem:
         return Slip(stopped, "a backslash is special in double quotes; use single quotes or '/'")
+    if "depth" in problem:  # the parser looks ahead, and may meet its own limit first
+        return Slip(stopped, TOO_DEEP)
     if "quoted scalar" in context:
         return Slip(began, "the quote that opens here is never closed")
     if "flow" in context:

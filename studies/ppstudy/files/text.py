@@ -68,10 +68,13 @@ def decode(raw: bytes, source: str, encoding: str | None = None, cure: str = _SA
 
 
 def plain_lines(text: str) -> str:
-    """The text without byte-order marks, and with every line end as a line feed."""
+    """The text without byte-order marks or a code fence, and with every line end as a line feed."""
     # CR CR LF is what Python's csv module leaves on Windows when given a file in text mode.
     for line_end in ("\r\r\n", "\r\n", "\r"):
         text = text.replace(line_end, "\n")
+    # Text copied from a page or a chat often comes with the fence of its code block.
+    if text.startswith("```"):
+        text = re.sub(r"(?m)^```\w* *$", "", text)
     return text.replace("\ufeff", "")
 
 
@@ -86,14 +89,14 @@ def _unmarked_utf16(raw: bytes) -> str | None:
 
 def _decode_code_page(raw: bytes, source: str, cure: str) -> str:
     """Nothing marks a code page, so the guess is shown. Numbers read alike in all of them."""
-    from charset_normalizer import from_bytes
-
-    lines = raw.splitlines()
-    sample = b"\n".join([line for line in lines if not line.isascii()][:200])
-    # A few accented letters fit most code pages; only whole words tell another script.
-    wordy = re.search(rb"[\x80-\xff]{3}|([\x81-\x9f][\x40-\xfc]){2}", sample)
-    guesses = from_bytes(sample, cp_isolation=_CODE_PAGES) if wordy else []
-    for encoding in [*(guess.encoding for guess in guesses), *_CODE_PAGES]:
+    sample = b"\n".join([line for line in raw.splitlines() if not line.isascii()][:200])
+    as_utf8 = raw.decode("utf-8", "replace")
+    damaged = as_utf8.count("\ufffd")
+    if len(as_utf8) - len(as_utf8.encode("ascii", "ignore")) > 3 * damaged:
+        line = as_utf8.count("\n", 0, as_utf8.index("\ufffd")) + 1
+        caution(f"{source}, line {line}: a byte is not UTF-8 like the rest, and was read as \ufffd")
+        return as_utf8
+    for encoding in _likely_code_pages(sample):
         try:
             text = raw.decode(encoding)
         except UnicodeDecodeError:
@@ -102,3 +105,16 @@ def _decode_code_page(raw: bytes, source: str, cure: str) -> str:
         caution(f"{source} is not UTF-8; read as {encoding} it has {shown!r}. If wrong, {cure}")
         return text
     raise InputError(f"{source}: the file's encoding is unknown; {cure}")
+
+
+def _likely_code_pages(sample: bytes) -> list[str]:
+    # A few accented letters fit most code pages; only whole words tell another script.
+    if not re.search(rb"[\x80-\xff]{3}|([\x81-\x9f][\x40-\xfc]){2}", sample):
+        return _CODE_PAGES
+    from charset_normalizer import from_bytes
+
+    merit = {
+        guess.encoding: (round(guess.chaos, 1), -round(guess.coherence, 1))
+        for guess in from_bytes(sample, cp_isolation=_CODE_PAGES)
+    }
+    return sorted(_CODE_PAGES, key=lambda encoding: merit.get(encoding, (2, 0)))

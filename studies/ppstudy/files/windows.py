@@ -29,8 +29,8 @@ def read_window(text: str, folder: Path | None = None) -> Window:
             f"the window '{shorten(path, 200)}' is neither a GeoJSON file that exists nor {_RANGES}"
         )
     ranges = read_numbers(pieces, ".")
-    # The 05 of 0,05 or a mix of separators gives a decimal comma away.
-    if re.search(r"\d,0\d", text) or (";" in text and "," in text):
+    # The 05 of 0,05 gives a decimal comma away, as does another separator beside the commas.
+    if re.search(r"\d,0\d", text) or ("," in text and re.search(r";|\d\s+[-\d]", text)):
         raise InputError(f"the window '{shorten(text)}' must have decimal points, not commas")
     return box_of(ranges.tolist(), f"'{shorten(text)}'")
 
