@@ -1,0 +1,1 @@
+"""The kinds of map that `ppstudy map` makes. Their numbers come from `ppstudy.summaries`."""

@@ -1,0 +1,76 @@
+"""What a kind of map is: a rule that turns a data set into a table and a picture."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ppstudy.component import Catalogue, Component
+from ppstudy.errors import InputError
+from ppstudy.geometry.data import Data
+from ppstudy.geometry.patterns import Pattern
+from ppstudy.report.style import house_style, panels, wrapped
+from ppstudy.streams import Stream
+
+Drawing = Callable[[Axes], None]
+
+
+@dataclass(frozen=True)
+class Map:
+    """The result of mapping one data set."""
+
+    table: dict[str, np.ndarray]
+    """Columns of equal length: a row for each pixel, area or point."""
+    figures: dict[str, float | str]
+    """The few numbers that sum it up, under labels for people."""
+    draw: Drawing
+    companions: tuple[Drawing, ...] = ()
+    """Further panels that help to judge the map."""
+
+    @house_style()
+    def figure(self, title: str) -> Figure:
+        drawings = self.draw, *self.companions
+        columns = 2 if len(drawings) == 4 else 3
+        figure, axes = panels(len(drawings), columns, (4.8, 4.2) if self.companions else (6.4, 5))
+        for draw, place in zip(drawings, axes, strict=True):
+            draw(place)
+        figure.suptitle(wrapped(title, 60))
+        return figure
+
+
+class MapKind(Component):
+    """A kind of map. A subclass sets `name` and defines `compute`."""
+
+    takes: ClassVar[tuple[type[Data], ...]] = (Pattern,)
+    uses_values: ClassVar[bool] = False
+    least_points: ClassVar[int] = 1
+    dimensions: ClassVar[tuple[int, ...]] = (2,)
+
+    is_default: ClassVar[bool] = False
+    """Whether the data that it takes get this map when no kind is named."""
+
+    def compute(self, data: Any, stream: Stream) -> Map:
+        """The map of data that have passed `check`. Warn with `errors.caution`."""
+        raise NotImplementedError
+
+    def check(self, data: Any) -> None:
+        what = f"the map {self.name}"
+        if not isinstance(data, self.takes):
+            needed = " or ".join(kind.noun for kind in self.takes)
+            raise InputError(f"{what} needs {needed}, not {data.noun}")
+        if data.window.dimension not in self.dimensions:
+            raise InputError(f"{what} does not work in {data.window.dimension} dimensions")
+        if self.uses_values and data.values is None:
+            raise InputError(f"{what} needs values: name a column of the file with --value")
+        if data.n < self.least_points:
+            raise InputError(f"{what} needs n of {self.least_points} or more, not {data.n}")
+
+    def make(self, data: Data, seed: int = 0) -> Map:
+        self.check(data)
+        return self.compute(data, Stream.of("map", seed))
+
+
+MAPS = Catalogue("kind of map", MapKind, "ppstudy.report.maps")
