@@ -23,3 +23,5 @@ class ReadOptions:
     sheet: str | None = None
     types: bool = False
     """Treat the values as categories, even if they are numbers."""
+    angles: str | None = None
+    """The unit of a field table's angles: degrees or radians."""

@@ -1,0 +1,1 @@
+"""Tests from distances and angles round a few sample locations."""

@@ -1,0 +1,41 @@
+"""Area methods: Holgate's ratio, with each location weighted by its angle."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ppstudy.summaries.sparse.base import Measured, SparseStatistic
+from ppstudy.summaries.sparse.distances import ring_areas
+from ppstudy.summaries.sparse.laws import normal_tails
+
+
+class FirstArea(SparseStatistic):
+    """Σ(d₁ cos θ)² / Σ(d₂² − d₁²), with θ the angle between the nearest two events (UFMG 2010)."""
+
+    name = "area_1"
+    needs = ("d1", "d2", "angle")
+
+    def formula(self, measured: Measured) -> np.ndarray:
+        projections = measured["d1"] * np.cos(measured["angle"])
+        return (projections**2).sum(axis=1) / ring_areas(measured)
+
+    def theory(self, data: Any) -> float:
+        return 0.5
+
+
+class SecondArea(SparseStatistic):
+    """Σd₁² cos θ / Σ(d₂² − d₁²), with θ the angle between the nearest two events (UFMG 2010)."""
+
+    name = "area_2"
+    needs = ("d1", "d2", "angle")
+
+    def formula(self, measured: Measured) -> np.ndarray:
+        rectangles = measured["d1"] ** 2 * np.cos(measured["angle"])
+        return rectangles.sum(axis=1) / ring_areas(measured)
+
+    def theory(self, data: Any) -> float:
+        return 0.0
+
+    def tails(self, value: float, data: Any) -> tuple[float, float]:
+        return normal_tails(value * math.sqrt(self.locations(data)))
