@@ -32,7 +32,13 @@ def test_a_code_page_is_read_and_named(save):
 
 
 def test_scalars_stay_text():
-    assert parse("[no, 010, 1:30, '0.05', 2016-01-01]") == "no 010 1:30 0.05 2016-01-01".split()
+    assert parse("[no, 010, 1:30, '0.05', 2016-01-01]") == [
+        "no",
+        "010",
+        "1:30",
+        "0.05",
+        "2016-01-01",
+    ]
 
 
 def test_nulls():

@@ -122,21 +122,21 @@ def check_table(path, options):
     assert pattern.values is None or np.isfinite(pattern.values).sum() == pattern.n
 
 
-@tiers(300, 50_000)
+@tiers(300, 65_000)
 def test_configs(save, examples):
     @fuzz(examples, jumbled(YAML_PIECES) | damaged([CONFIG], YAML_PIECES))
     def _(content):
         json.dumps(read_document(save(content)))  # only text, lists and mappings, and no cycle
 
 
-@tiers(300, 20_000)
+@tiers(300, 45_000)
 def test_text_tables(save, examples):
     @fuzz(examples, jumbled(TABLE_PIECES) | damaged(TEXT_TABLES, TABLE_PIECES), OPTIONS)
     def _(content, options):
         check_table(save(content), options)
 
 
-@tiers(40, 3_000)
+@tiers(40, 6_000)
 def test_binary_tables(save, examples):
     FRAME.to_excel(workbook := io.BytesIO())
 
@@ -145,7 +145,7 @@ def test_binary_tables(save, examples):
         check_table(save(content), options)
 
 
-@tiers(100, 3_000)
+@tiers(100, 6_000)
 def test_geojson(save, examples):
     @fuzz(examples, GEOJSON, OPTIONS)
     def _(content, options):

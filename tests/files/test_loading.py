@@ -1,5 +1,7 @@
 """From a table's columns to patterns and samples."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -134,6 +136,16 @@ def test_values_are_numbers_or_types(load):
         load(content, (Samples,), value="species")
 
 
+def test_labels_that_look_alike_are_one_type(load):
+    content = "x,y,v\n1,1,Chêne vert\n2,2,Che\u0302ne\xa0vert \n"
+    assert load(content, value="v").types == ("Chêne vert",)
+
+
+def test_bundled_areas_are_no_pattern():
+    with pytest.raises(InputError, match=r"^columbus holds areas"):
+        load_data("columbus", ReadOptions())
+
+
 def test_the_only_other_column_is_the_value(load):
     with pytest.warns(Caution, match="values from 'size', the only other column"):
         assert load("id,x,y,size\n7,1,2,5\n9,3,4,5\n", needs_values=True).values.tolist() == [5, 5]
@@ -152,11 +164,11 @@ def test_suspect_values(load):
         load("x,y,v\n1,1,oak\n2,2,Oak\n", value="v")
 
 
-@pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("name", [name for name in DATASETS if name != "columbus"])
 def test_bundled_sets_load_without_cautions(name):
     dataset = DATASETS[name]
-    data = load_data(name.upper(), ReadOptions(), (Pattern, Samples), bool(dataset.value))
+    with warnings.catch_warnings(action="error"):
+        data = load_data(name.upper(), ReadOptions(), (Pattern, Samples), bool(dataset.value))
     assert type(data).__name__ == dataset.kind
     assert data.n == int(dataset.description.split()[0])
     assert (data.values is None) == (dataset.value is None)
@@ -173,14 +185,15 @@ def test_a_real_file_wins_over_a_bundled_set(save, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     save("x,y\n1,2\n3,4\n", "cells")
     assert load_data("cells", ReadOptions()).n == 2
-    with pytest.raises(InputError, match="no such file.*did you mean 'redwood'"):
+    with pytest.raises(InputError, match=r"no such file.*did you mean 'redwood'"):
         load_data("redwoods", ReadOptions())
 
 
 def test_settings_are_read_from_the_folder_of_the_config(save, tmp_path):
     save("x,y\n1,2\n3,4\n", "pilot.csv")
     opener = open_setting(tmp_path)
-    assert (opener(Pattern, "pilot.csv").n, opener(Pattern, "cells").n) == (2, 42)
+    with warnings.catch_warnings(action="error"):
+        assert (opener(Pattern, "pilot.csv").n, opener(Pattern, "cells").n) == (2, 42)
     assert opener(Window, "0,2,0,3").size == 6
 
 

@@ -28,6 +28,12 @@ def words_of(name: str) -> tuple[str, ...]:
     return tuple(word for word in words if word not in UNITS) or tuple(words)
 
 
+def tidy(text: str) -> str:
+    """One spelling for texts that look alike: composed accents, and single plain spaces."""
+    printable = text.encode(errors="replace").decode()  # JSON can hold half a character
+    return " ".join(unicodedata.normalize("NFC", printable).split())
+
+
 def listing(names: Iterable[object], most: int = 12) -> str:
     """Names for a message, cut short if there are many."""
     shown = [repr(shorten(name, 30)) if isinstance(name, str) else str(name) for name in names]
@@ -47,11 +53,13 @@ def check_size(source: str, rows: int, columns: int) -> None:
         )
 
 
-def named_columns(names: Iterable[str], columns: Iterable[Sequence[Cell]]) -> dict:
+def named_columns(
+    names: Iterable[str], columns: Iterable[Sequence[Cell]]
+) -> dict[str, Sequence[Cell]]:
     """Columns under distinct names. One that has no name is called 'column 3', say."""
     named: dict[str, Sequence[Cell]] = {}
     for position, (given, cells) in enumerate(zip(names, columns, strict=True), start=1):
-        name = " ".join(given.split()) or f"column {position}"
+        name = tidy(given) or f"column {position}"
         while name in named:
             name += f" ({position})"
         named[name] = cells
@@ -87,7 +95,7 @@ class Table:
 
     def column(self, wanted: str, flag: str = "") -> str:
         """The column that the user means by a name in any letter case, or a position from 1."""
-        spelt = " ".join(wanted.split())
+        spelt = tidy(wanted)
         for fits in (
             [name for name in self.cells if name == spelt],
             [name for name in self.cells if name.casefold() == spelt.casefold()],
@@ -130,7 +138,9 @@ class Table:
         return len(start) > 1 and start in (counts[1:], counts[:-1])
 
     def text(self, name: str) -> list[str]:
-        return [numerals.as_text(cell) for cell in self.cells[name]]
+        texts = [numerals.as_text(cell) for cell in self.cells[name]]
+        tidied = {text: tidy(text) for text in set(texts)}
+        return [tidied[text] for text in texts]
 
     def numbers(self, name: str, allow_empty: bool = False) -> np.ndarray:
         """A column's finite numbers, or an error that names the rows without one.

@@ -14,8 +14,6 @@ from ppstudy.files.numerals import as_text, is_missing, is_number
 _DELIMITERS = "\t;,| "
 # A spreadsheet's #N/A or #DIV/0! is a cell, not a comment.
 _COMMENT = re.compile(r'[ \t]*"?(#(?!N/A|NV\b|[A-Z/0]+[!?])|//|%\s)')
-# The space in "x (m)" separates no columns.
-_BEFORE_UNIT = re.compile(r" (?=[(\[])(?<=[^\W\d] )")
 _DECIMAL_COMMA = re.compile(r"\s*[+-]?\d+(,\d+)?\s*")
 
 
@@ -57,9 +55,15 @@ def _remove_comments(lines: list[str]) -> dict[int, str]:
 
 def _records(lines: Iterable[str], delimiter: str, strict: bool = False) -> Iterator[list[str]]:
     if delimiter == " ":
-        lines = (_BEFORE_UNIT.sub("\xa0", line.replace("\t", " ").strip()) for line in lines)
+        lines = map(_even_gaps, lines)
     ended = (line + "\n" for line in lines)
     return csv.reader(ended, delimiter=delimiter, skipinitialspace=True, strict=strict)
+
+
+def _even_gaps(line: str) -> str:
+    line = line.replace("\t", " ").strip()
+    # The space in "x (m)" separates no columns.
+    return re.sub(r"(?<=[^\W\d]) (?=[(\[])", "\xa0", line) if "(" in line or "[" in line else line
 
 
 def _cells(line: str, delimiter: str) -> list[str]:

@@ -30,6 +30,7 @@ class Loader(Protocol):
 LOADERS = {
     "Pattern": "ppstudy.files.points",
     "Samples": "ppstudy.files.samples",
+    "FieldTable": "ppstudy.files.field_tables",
 }
 
 
@@ -49,7 +50,9 @@ def open_setting(folder: Path) -> Opener:
     def open_as(kind: type, name: str) -> Any:
         if issubclass(kind, Window):
             return read_window(name, folder)
-        return _load(Source.find(name, ReadOptions(), False, folder), (kind,))
+        source = Source.find(name, ReadOptions(), needs_values=False, folder=folder)
+        source.window_flag = None
+        return _load(source, (kind,))
 
     return open_as
 

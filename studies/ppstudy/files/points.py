@@ -32,7 +32,7 @@ def load(source: Source) -> Pattern:
         coordinates.check_planar(table, *names[:2])
     value = source.value_column(table, coordinates.value_candidates(table, names))
     coordinates.mention_unused_z(table, [*names, value], "give --z or a --window of six numbers")
-    return pattern_of(table, names, value, source.window, options)
+    return pattern_of(table, names, value, source.window, options, source.window_flag)
 
 
 def _axes(source: Source) -> str:
@@ -59,7 +59,7 @@ def pattern_of(
     value: str | None,
     window: Window | None,
     options: ReadOptions,
-    window_flag: str = "--window",
+    window_flag: str | None,
 ) -> Pattern:
     """The checked pattern in the named columns of a table."""
     named = [value] if value else []
@@ -69,7 +69,7 @@ def pattern_of(
     points = np.column_stack([_moderate_numbers(table, name) for name in axes])
     if window is None:
         window = estimate_window(points, table.source, window_flag)
-    _check_inside(table, points, window, window_flag)
+    _check_inside(table, points, window)
     _check_duplicates(table, points)
     pattern = Pattern(points, window)
     if value is None:
@@ -120,14 +120,14 @@ def _shown(point: Any) -> str:
     return f"({', '.join(f'{coordinate:.12g}' for coordinate in point)})"
 
 
-def _check_inside(table: Table, points: np.ndarray, window: Window, flag: str) -> None:
+def _check_inside(table: Table, points: np.ndarray, window: Window) -> None:
     outside = ~window.contains(points)
     if outside.any():
         first = int(outside.argmax())
         raise InputError(
             f"{table.source}: {outside.sum():,} of {counted(len(points), 'point')} outside the "
             f"window, {shorten(window, 200)}; the first is {_shown(points[first])} in "
-            f"{table.row_noun} {table.rows[first]}. Correct {flag}, or remove those points"
+            f"{table.row_noun} {table.rows[first]}. Correct the window, or remove those points"
         )
 
 
@@ -137,7 +137,7 @@ def _check_duplicates(table: Table, points: np.ndarray) -> None:
     if len(repeats):
         first = int(repeats.min())
         caution(
-            f"{table.source}: kept {counted(len(repeats), 'duplicate point')}, which will look "
-            f"like clustering; the first is {_shown(points[first])} in {table.row_noun} "
+            f"{table.source}: kept {counted(len(repeats), 'duplicate point')}, at distance zero "
+            f"from another; the first is {_shown(points[first])} in {table.row_noun} "
             f"{table.rows[first]}"
         )

@@ -22,6 +22,8 @@ class Source:
     options: ReadOptions
     needs_values: bool = False
     dataset: Dataset | None = None
+    window_flag: str | None = "--window"
+    """None for a file that a setting names, which is used in the window of other data."""
 
     @classmethod
     def find(
@@ -45,9 +47,13 @@ class Source:
     @cached_property
     def table(self) -> Table:
         options = self.options
-        return read_table(
+        if self.dataset and self.dataset.kind == "Areas":
+            raise InputError(f"{self.name} holds areas, but a table of points is needed here")
+        table = read_table(
             self.path, decimal=options.decimal, encoding=options.encoding, sheet=options.sheet
         )
+        table.source = self.name
+        return table
 
     @cached_property
     def window(self) -> Window | None:

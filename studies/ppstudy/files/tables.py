@@ -50,6 +50,6 @@ def _parse(raw: bytes, source: str, encoding: str | None, sheet: str | None) -> 
     if raw.startswith(b"PAR1") and b"\0" in raw:
         return read_parquet(raw, source)
     text = decode(raw, source, encoding, "name its encoding with --encoding, or save it as UTF-8")
-    if re.match(r"\s*(\{|\[\s*[\[{])", text):
+    if re.match(r"\s*(//.*\n\s*)?(\{|\[\s*[\[{])", text):
         return point_table(parse_features(text, source), source)
     return read_delimited(text, source)

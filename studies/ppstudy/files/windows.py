@@ -66,16 +66,21 @@ def _read_polygons(path: Path) -> Window:
         raise InputError(f"{path}: {error}") from None
 
 
-def estimate_window(points: np.ndarray, source: str, flag: str = "--window") -> Box:
-    """The bounding box, widened by one mean gap on every side (Ripley and Rasson 1977)."""
+def estimate_window(points: np.ndarray, source: str, flag: str | None = "--window") -> Box:
+    """The bounding box, widened by one mean gap on every side (Ripley and Rasson 1977).
+
+    `flag` is how the user could have given a window; None where no result depends on it.
+    """
     if len(points) < 2 or (points == points[0]).all(axis=0).any():
         cause = "fewer than two points" if len(points) < 2 else "points that share a coordinate"
-        raise InputError(f"{source}: no window can be estimated from {cause}; give one with {flag}")
+        cure = f"; give one with {flag}" if flag else ""
+        raise InputError(f"{source}: no window can be estimated from {cause}{cure}")
     lower, upper = points.min(axis=0), points.max(axis=0)
     margin = (upper - lower) / (len(points) - 1)
     window = Box(lower - margin, upper + margin)
-    caution(
-        f"{source}: no window was given, so {window} was estimated from the points "
-        f"(Ripley-Rasson). Results depend on it: give the surveyed region with {flag}"
-    )
+    if flag:
+        caution(
+            f"{source}: no window was given, so {window} was estimated from the points "
+            f"(Ripley-Rasson). Results depend on it: give the surveyed region with {flag}"
+        )
     return window
