@@ -1,0 +1,103 @@
+"""Maps of a pattern over frequencies and over lags."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from pydantic import Field
+
+from ppstudy.errors import Untestable
+from ppstudy.geometry.patterns import Pattern
+from ppstudy.report.maps.base import Drawing, Map, MapKind
+from ppstudy.streams import Stream
+from ppstudy.summaries.periodogram import (
+    autocovariance,
+    check_window,
+    frequencies_within,
+    periodogram,
+)
+
+
+class PeriodogramMap(MapKind):
+    """The strength of each wave across the window, which is 1 on average under CSR."""
+
+    name = "periodogram"
+    least_points = 2
+    dimensions = (2, 3)
+
+    frequencies: int = Field(16, ge=1, description="Highest frequency, in waves across the window")
+    lattice: int | None = Field(
+        None, ge=3, description="Count the points in this many cells a side first"
+    )
+
+    def compute(self, data: Pattern, stream: Stream) -> Map:
+        check_window("the periodogram", data.window, self.frequencies, self.lattice)
+        grid = periodogram(data, self.frequencies, self.lattice)
+        vectors = frequencies_within(self.frequencies, grid.ndim).vectors
+        ordinates = grid[tuple((vectors + self.frequencies).T)]
+        figures: dict[str, float | str] = {
+            "mean ordinate": float(ordinates.mean()),
+            "largest ordinate": float(ordinates.max()),
+            "its frequency": str(tuple(vectors[ordinates.argmax()].tolist())),
+        }
+        # The scale reaches 8 at least, so that noise looks like noise.
+        scale = {"norm": "asinh", "vmin": 0, "vmax": max(8, ordinates.max()), "cmap": "magma"}
+        first, *others = _sections(grid, "pqt", np.ones(grid.ndim), "periodogram", scale)
+        table = dict(zip("pqt", vectors.T, strict=False)) | {"periodogram": ordinates}
+        return Map(table, figures, first, tuple(others))
+
+
+class AutocovarianceMap(MapKind):
+    """How alike the counts of points in two cells of a lattice are, by the lag between them."""
+
+    name = "autocovariance"
+    least_points = 2
+    dimensions = (2, 3)
+
+    lattice: int = Field(16, ge=3, le=512, description="Cells along each side of the window")
+
+    def compute(self, data: Pattern, stream: Stream) -> Map:
+        check_window("the autocovariance", data.window, 1, self.lattice)
+        covariances = autocovariance(data, self.lattice)
+        centre = (self.lattice - 1,) * covariances.ndim
+        if (variance := float(covariances[centre])) == 0:
+            raise Untestable("every cell has the same count; choose another lattice")
+        steps = data.window.sides / self.lattice
+        names = ["lag_x", "lag_y", "lag_z"][: len(steps)]
+        lags = (np.indices(covariances.shape).reshape(len(steps), -1).T - centre) * steps
+        table = dict(zip(names, lags.T, strict=True)) | {
+            "autocovariance": covariances.ravel(),
+            "autocorrelation": covariances.ravel() / variance,
+        }
+        shown = covariances / variance
+        shown[centre] = np.nan  # always 1, and so far above the rest
+        limit = np.nanmax(np.abs(shown))
+        scale = {"vmin": -limit, "vmax": limit, "cmap": "RdBu_r"}
+        first, *others = _sections(shown, names, steps, "autocorrelation", scale)
+        figures: dict[str, float | str] = {
+            "mean count": data.n / self.lattice ** len(steps),
+            "variance of counts": variance,
+        }
+        return Map(table, figures, first, tuple(others))
+
+
+def _sections(
+    grid: np.ndarray, names: Any, steps: np.ndarray, label: str, scale: dict[str, Any]
+) -> list[Drawing]:
+    """A grid that is centred on the origin: itself, or in 3D its three planes through that."""
+    half = len(grid) / 2 * steps
+
+    def draw(across: int, up: int, axes: Axes) -> None:
+        plane = grid
+        if grid.ndim == 3:
+            plane = grid.take(len(grid) // 2, axis=3 - across - up)
+            axes.set_title(f"{names[3 - across - up]} = 0")
+        extent = -half[across], half[across], -half[up], half[up]
+        image = axes.imshow(plane.T, origin="lower", extent=extent, **scale)
+        axes.set(xlabel=names[across], ylabel=names[up])
+        bar = axes.inset_axes((1.03, 0.05, 0.035, 0.9))
+        axes.figure.colorbar(image, cax=bar, label=label, format="%g")
+
+    planes = [(0, 1)] if grid.ndim == 2 else [(0, 1), (0, 2), (1, 2)]
+    return [partial(draw, across, up) for across, up in planes]
