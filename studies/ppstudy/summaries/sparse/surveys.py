@@ -12,22 +12,24 @@ from ppstudy.kernels.grid import sort_into_cells
 from ppstudy.kernels.sparse import choose_events, nearest_events
 
 # Locations in a polygon are found by trial, which takes too long in a smaller share of it.
-_LEAST_SHARE = 0.002
+_LEAST_SHARE = 0.005
+_TILES = 128, 128
 
 
 @lru_cache(maxsize=256)
 def check_room(window: Window, guard: float) -> None:
     """Raise SettingError unless some of the window is further than `guard` from its boundary."""
-    if 2 * guard >= window.shorter_side:
-        cure = f"keep it under half the shorter side, {window.shorter_side / 2:g}"
-    elif isinstance(window, Box) or guard <= roomy_guard(window):
-        return
+    if isinstance(window, Box):
+        widest = window.shorter_side / 2
+    elif guard > roomy_guard(window):
+        depths = window.boundary_distances(window.uniform(5000, np.random.default_rng(0)))
+        widest = float(np.quantile(depths, 1 - _LEAST_SHARE))
     else:
-        deep = np.mean(_depths(window) >= guard)
-        if deep >= _LEAST_SHARE:
-            return
-        cure = f"keep it under {np.quantile(_depths(window), 1 - 2 * _LEAST_SHARE):.3g}"
-    raise SettingError(f"guard {guard:g} leaves no room for sample points; {cure}", "guard")
+        return
+    if guard >= widest:
+        raise SettingError(
+            f"guard {guard:g} leaves no room for sample points; keep it under {widest:.3g}", "guard"
+        )
 
 
 def roomy_guard(window: Window) -> float:
@@ -35,10 +37,20 @@ def roomy_guard(window: Window) -> float:
     return window.size / window.perimeter / 2
 
 
+def beyond_guard(window: Window, guard: float, points: np.ndarray) -> np.ndarray:
+    """Which of the window's points are at least `guard` from its boundary."""
+    if isinstance(window, Box):
+        return window.boundary_distances(points) >= guard
+    # A polygon's edges are many, so only the points that their tile leaves in doubt meet them.
+    depths = _tile_depths(window)[window.tile_of(points, _TILES)]
+    doubtful = np.abs(depths - guard) < 0.6 * np.hypot(*window.sides / _TILES)
+    depths[doubtful] = window.boundary_distances(points[doubtful])
+    return depths >= guard
+
+
 @lru_cache(maxsize=8)
-def _depths(window: Window) -> np.ndarray:
-    """Distances to the boundary from places all over the window; the same ones every time."""
-    return window.boundary_distances(window.uniform(5000, np.random.default_rng(0)))
+def _tile_depths(window: Window) -> np.ndarray:
+    return window.boundary_distances(window.tile_centres(_TILES))
 
 
 def sample_locations(window: Window, guard: float, count: int, rng: Generator) -> np.ndarray:
@@ -48,7 +60,7 @@ def sample_locations(window: Window, guard: float, count: int, rng: Generator) -
 
     def propose(tries: int) -> np.ndarray:
         places = window.uniform(tries, rng)
-        return places[window.boundary_distances(places) >= guard]
+        return places[beyond_guard(window, guard, places)]
 
     return rejection_sample(count, propose) - window.lower
 
@@ -89,7 +101,7 @@ class Survey:
         """Random events beyond the guard, as sorted places."""
         patterns, m = self.patterns, self.sample_points
         chances = patterns.random("sample events", lambda count, rng: rng.random((count, m)))
-        eligible = (patterns.boundary_distances >= self.guard)[self._order]
+        eligible = beyond_guard(patterns.window, self.guard, patterns.points)[self._order]
         return choose_events(eligible, patterns.starts, chances)
 
     @cached_property
