@@ -30,6 +30,7 @@ class Loader(Protocol):
 LOADERS = {
     "Pattern": "ppstudy.files.points",
     "Samples": "ppstudy.files.samples",
+    "Areas": "ppstudy.files.areas",
     "FieldTable": "ppstudy.files.field_tables",
 }
 

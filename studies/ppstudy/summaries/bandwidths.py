@@ -10,7 +10,7 @@ from ppstudy.summaries.base import evaluate_all
 from ppstudy.summaries.ripley import RipleyK
 from ppstudy.summaries.smoothing import KERNELS, Smoother, least_bandwidth
 
-_K = RipleyK(r_count=512)
+_K = RipleyK.parse({"r_count": 512})
 _FIRST_PASS, _SECOND_PASS = 14, 12
 _FINENESS = 6
 

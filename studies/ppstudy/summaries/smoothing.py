@@ -88,7 +88,7 @@ class Smoother:
         assert self.correction == "uniform"
         points = self.pattern.points
         others = self._read(self._sums, points) - self._own_terms()
-        # Far from all others a point's sum is lost in rounding, and its nearest is nearly all of it.
+        # An isolated point's sum is lost in rounding, but its nearest term is nearly all of it.
         least = self._log_kernel(nearest / self.bandwidth)
         resolved = (others > 1e-9 * self._height) & np.isfinite(least)
         logs = np.where(resolved, np.log(np.where(resolved, others, 1)), least)

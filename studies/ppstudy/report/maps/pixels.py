@@ -39,7 +39,8 @@ def draw_pixels(
     image = axes.imshow(raster.image(values).T, origin="lower", extent=extent, **style)
     if len(points) <= _MOST_DOTS:
         size = 9 * min(1, 150 / len(points)) ** 0.6
-        axes.scatter(*points.T, s=size, color="white", edgecolors="black", linewidths=size / 25)
+        x, y = points.T
+        axes.scatter(x, y, s=size, color="white", edgecolors="black", linewidths=size / 25)
     axes.use_sticky_edges = False
     draw_window(axes, outlines(window))
     axes.figure.colorbar(image, cax=axes.inset_axes((1.03, 0.05, 0.035, 0.9)), label=label)
