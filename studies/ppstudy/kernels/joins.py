@@ -8,13 +8,34 @@ import math
 
 import numpy as np
 
-from ppstudy.kernels.compiled import finite_kernel
+from ppstudy.kernels.compiled import kernel
 from ppstudy.kernels.tallies import ROUNDING
 
 PRODUCT, SQUARED_DIFFERENCE, ABSOLUTE_DIFFERENCE, UNLIKE = range(4)
 
 
-@finite_kernel
+@kernel
+def standard_columns(rows: np.ndarray) -> np.ndarray:
+    """Each row as a column of standard scores, with divisor n; NaN if the row is constant."""
+    count, n = rows.shape
+    scores, means, scales = np.empty((n, count)), np.zeros(count), np.zeros(count)
+    origins = rows[:, 0].copy()  # makes the sums exact where all are equal, whatever the offset
+    for i in range(n):
+        for k in range(count):
+            scores[i, k] = rows[k, i] - origins[k]
+            means[k] += scores[i, k]
+    means /= n
+    for i in range(n):
+        for k in range(count):
+            scales[k] += (scores[i, k] - means[k]) ** 2
+    scales = np.sqrt(n / scales)
+    for i in range(n):
+        for k in range(count):
+            scores[i, k] = (scores[i, k] - means[k]) * scales[k]
+    return scores
+
+
+@kernel
 def sum_over_joins(
     values: np.ndarray, first: np.ndarray, second: np.ndarray, weights: np.ndarray, comparison: int
 ) -> np.ndarray:
@@ -37,7 +58,7 @@ def sum_over_joins(
     return sums
 
 
-@finite_kernel
+@kernel
 def sum_by_distance(
     values: np.ndarray,
     points: np.ndarray,

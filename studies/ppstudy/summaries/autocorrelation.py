@@ -55,11 +55,9 @@ class AreaStatistic(Weighting, ValueStatistic):
 
     def compute_many(self, data: Areas, values: np.ndarray) -> np.ndarray:
         weights = self.weights_of(data.regions, self.standardise)
-        scores = np.array(self.scores(data, values).T, dtype=float, order="C")
-        defined = np.isfinite(scores[0])
-        scores[:, ~defined] = 0
+        scores = np.ascontiguousarray(self.scores(data, values).T, dtype=float)
         sums = joins.sum_over_joins(scores, *weights.joins, self.comparison_code())
-        return np.where(defined, sums, np.nan) * self.factor(data.n, weights.sums[0])
+        return sums * self.factor(data.n, weights.sums[0])
 
     def moments(self, data: Any) -> tuple[float, float]:
         """The mean and variance under the null."""

@@ -83,9 +83,8 @@ class LagStatistic(ValueStatistic):
         order = np.argsort(data.points[:, 0], kind="stable")
         turn = math.radians(self.angle or 0)
         spread = math.radians(90 if self.angle is None else self.tolerance or _DEFAULT_TOLERANCE)
-        defined = np.isfinite(values[:, :1])
         sums, pairs, lengths = joins.sum_by_distance(
-            np.ascontiguousarray(np.where(defined, values, 0.0).T[order]),
+            np.ascontiguousarray(values.T[order], dtype=float),
             data.points[order],
             self.step,
             self.r_count,
@@ -94,7 +93,7 @@ class LagStatistic(ValueStatistic):
             math.cos(spread),
             comparison,
         )
-        return Lags(np.where(defined, sums.T, np.nan), pairs, lengths)
+        return Lags(sums.T, pairs, lengths)
 
     def cautions(self, data: Any, analytic: bool) -> list[str]:
         return distance_cautions(data.regions, self.name) if isinstance(data, Areas) else []

@@ -5,15 +5,13 @@ from typing import Any
 import numpy as np
 
 from ppstudy.errors import InputError, Untestable
+from ppstudy.kernels.joins import standard_columns
 
 
 def standard_scores(values: np.ndarray) -> np.ndarray:
     """Each row less its mean, over its standard deviation (with divisor n). NaN if constant."""
-    centred = values - values[..., :1]  # exact where all are equal, and for a large offset
-    centred -= centred.mean(axis=-1, keepdims=True)
-    squares = np.einsum("...i,...i->...", centred, centred)[..., np.newaxis]
-    centred *= np.sqrt(values.shape[-1] / squares)
-    return centred
+    rows = np.ascontiguousarray(np.atleast_2d(values), dtype=float)
+    return standard_columns(rows).T.reshape(values.shape)
 
 
 def require_numbers(what: str, data: Any) -> None:

@@ -9,7 +9,7 @@ from pydantic import Field
 from ppstudy.errors import InputError
 from ppstudy.geometry.rasters import Raster
 from ppstudy.geometry.windows import Window
-from ppstudy.report.data_plots import draw_window, outlines
+from ppstudy.report.data_plots import draw_window
 from ppstudy.report.maps.base import MapKind
 
 _MOST_DOTS = 3000
@@ -42,5 +42,5 @@ def draw_pixels(
         x, y = points.T
         axes.scatter(x, y, s=size, color="white", edgecolors="black", linewidths=size / 25)
     axes.use_sticky_edges = False
-    draw_window(axes, outlines(window))
+    draw_window(axes, window)
     axes.figure.colorbar(image, cax=axes.inset_axes((1.03, 0.05, 0.035, 0.9)), label=label)

@@ -14,7 +14,6 @@ from matplotlib.patches import Patch
 from matplotlib.path import Path
 
 from ppstudy.geometry.areas import Regions
-from ppstudy.report.data_plots import draw_window
 from ppstudy.report.style import COLOURS, GREY, wrapped
 
 Scheme = Literal["quantiles", "equal_intervals"]
@@ -78,9 +77,12 @@ def draw_areas(axes: Axes, regions: Regions, classes: Classes, title: str) -> No
     shapes.set_rasterized(len(regions) > 3000)
     axes.add_collection(shapes, autolim=False)
     axes.update_datalim([regions.window.lower, regions.window.upper])
-    draw_window(axes, [])
-    if regions.geographic:  # a degree of longitude shrinks towards the poles
-        axes.set_aspect(1 / max(math.cos(math.radians(regions.centroids[:, 1].mean())), 0.1))
+    axes.margins(0.02)
+    axes.set_axis_off()
+    # A degree of longitude shrinks towards the poles.
+    latitude = math.radians(regions.centroids[:, 1].mean()) if regions.geographic else 0
+    # Shrinking the box instead of widening the limits would let the layout cut off the legend.
+    axes.set_aspect(1 / max(math.cos(latitude), 0.1), adjustable="datalim")
     counts = np.bincount(classes.indices)
     handles = [
         Patch(
@@ -91,10 +93,8 @@ def draw_areas(axes: Axes, regions: Regions, classes: Classes, title: str) -> No
         )
         for index in np.flatnonzero(counts)[:_MOST_IN_LEGEND]
     ]
-    axes.legend(
-        handles=handles, loc="upper center", bbox_to_anchor=(0.5, -0.07), ncols=3, fontsize=8
-    )
-    axes.set_title(wrapped(title, 50))
+    axes.legend(handles=handles, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=2)
+    axes.set_title(wrapped(title, 60))
 
 
 def _paths(regions: Regions) -> list[Path]:
