@@ -63,6 +63,11 @@ class Settings(BaseModel):
             return settings
         return {key: _as_meant(cls, key, value) for key, value in settings.items()}
 
+    @classmethod
+    def accepts(cls, key: str) -> frozenset[Any]:
+        """The plain types and literal words that a setting admits."""
+        return _accepted(cls.model_fields[key].annotation)
+
     def replace(self, **changes: Any) -> Self:
         """A copy with some settings changed. The new values are trusted, not validated."""
         return cast(Self, _replaced(self, tuple(changes.items())))
@@ -124,7 +129,6 @@ def from_file(kind: type) -> BeforeValidator:
 
 @cache
 def _accepted(annotation: Any) -> frozenset[Any]:
-    """The plain types and literal words that an annotation admits."""
     if get_origin(annotation) is Literal:
         return frozenset(get_args(annotation))
     if arguments := get_args(annotation):
@@ -135,7 +139,7 @@ def _accepted(annotation: Any) -> frozenset[Any]:
 def _as_meant(owner: type[Settings], key: str, value: Any) -> Any:
     if key not in owner.model_fields or not isinstance(value, str):
         return value
-    accepted = _accepted(owner.model_fields[key].annotation)
+    accepted = owner.accepts(key)
     words = {word.lower(): word for word in accepted if isinstance(word, str)}
     if (spelt := value.strip().lower().replace("-", "_")) in words:
         return words[spelt]

@@ -1,6 +1,7 @@
 """From a file's name to data that a statistic can take."""
 
 import importlib
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Protocol, cast
 
@@ -14,7 +15,7 @@ from ppstudy.geometry.data import Data
 from ppstudy.geometry.patterns import Pattern
 from ppstudy.geometry.windows import Window
 
-__all__ = ["ReadOptions", "load_data", "make_pattern", "open_setting"]
+__all__ = ["ReadOptions", "load_data", "load_for", "make_pattern", "open_setting"]
 
 
 class Loader(Protocol):
@@ -43,6 +44,12 @@ def load_data(
 ) -> Data:
     """A file or a bundled data set, as the first of `kinds` that it looks like."""
     return _load(Source.find(source, options, needs_values), kinds)
+
+
+def load_for(users: Sequence[Any], source: str | Path, options: ReadOptions) -> Data:
+    """The data for statistics or maps, by their `takes` and `uses_values`."""
+    kinds = tuple(kind for kind in users[0].takes if all(kind in each.takes for each in users))
+    return load_data(source, options, kinds or users[0].takes, any(u.uses_values for u in users))
 
 
 def open_setting(folder: Path) -> Opener:

@@ -67,6 +67,12 @@ class Window(ABC):
     def tile_sizes(self, shape: tuple[int, ...]) -> np.ndarray:
         """How much of the window lies in each tile of an even grid on the bounding box."""
 
+    @cached_property
+    def rings(self) -> list[np.ndarray]:
+        """Closed outlines of the window, or of a box as seen along z."""
+        (left, bottom), (right, top) = self.lower[:2], self.upper[:2]
+        return [np.array([[left, right, right, left, left], [bottom, bottom, top, top, bottom]]).T]
+
     def clip(self, points: np.ndarray) -> np.ndarray:
         return points.compress(self.contains(points), axis=0)
 

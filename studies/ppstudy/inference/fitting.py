@@ -1,14 +1,20 @@
-"""Fitting cluster processes to a pattern by minimum contrast (Diggle and Gratton 1984)."""
+"""Fitting models to a pattern."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from ppstudy.errors import InputError
+from ppstudy.errors import InputError, shorten
 from ppstudy.geometry.patterns import Pattern
-from ppstudy.models.clusters import PoissonCluster, Thomas
+from ppstudy.geometry.trends import fit_slopes
+from ppstudy.models.clusters import MaternCluster, PoissonCluster, Thomas
+from ppstudy.models.inhibition import MaternHardcore, SequentialInhibition, Strauss
+from ppstudy.models.points import PointModel
+from ppstudy.models.poisson import PoissonTrend
 from ppstudy.summaries.base import evaluate_all
+from ppstudy.summaries.nearest import nearest_distances
 from ppstudy.summaries.ripley import RipleyK
 
 _K = RipleyK(r_count=129)
@@ -16,7 +22,7 @@ _ZOOMS, _STEPS = 7, 15
 
 
 def fit_clusters(family: type[PoissonCluster], pattern: Pattern) -> PoissonCluster:
-    """The model whose K^¼ is nearest to the pattern's, in integrated square.
+    """The model whose K^¼ is nearest to the pattern's (Diggle and Gratton 1984).
 
     A pattern with no clustering gets the weakest clusters on offer: a tenth of a point each.
     """
@@ -48,3 +54,68 @@ def fit_clusters(family: type[PoissonCluster], pattern: Pattern) -> PoissonClust
         mean_offspring=pattern.n / count,
         **{"sigma" if family is Thomas else "radius": scale * reach},
     )
+
+
+def fit_trend(pattern: Pattern) -> PoissonTrend:
+    """The log-linear intensity of greatest likelihood."""
+    [slope], _ = fit_slopes(pattern.window, pattern.points.mean(axis=0, keepdims=True))
+    angle = math.degrees(math.atan2(-slope[1], -slope[0]))
+    return PoissonTrend(mean_points=pattern.n, beta=float(np.hypot(*slope)), angle=angle)
+
+
+def _hard_core(pattern: Pattern) -> float:
+    """The least distance, less its bias as an estimate of the hard core (Ripley 1988)."""
+    least = float(nearest_distances(Pattern.batch([pattern])).min())
+    if least == 0:
+        raise InputError("some points coincide, so the pattern has no hard core; try strauss")
+    return least * pattern.n / (pattern.n + 1)
+
+
+def fit_strauss(pattern: Pattern) -> Strauss:
+    """By maximum pseudolikelihood (Besag 1977), profiled over the radius."""
+    from scipy.spatial import KDTree
+
+    window, tree = pattern.window, KDTree(pattern.points)
+    sites = window.clip(window.tile_centres(window.tile_shape(max(16_384, 4 * pattern.n))))
+    depths, site_depths = (window.boundary_distances(each) for each in (pattern.points, sites))
+    gammas = np.linspace(0.001, 1, 1000)
+
+    def fit(radius: float, border: float) -> tuple[float, float, float]:
+        points = pattern.points[depths >= border]
+        close = tree.query_ball_point(points, radius, return_length=True).sum() - len(points)
+        counts = tree.query_ball_point(sites[site_depths >= border], radius, return_length=True)
+        room = np.polyval(np.bincount(counts)[::-1], gammas) * window.size / len(sites)
+        profile = close * np.log(gammas) - len(points) * np.log(room)
+        best = profile.argmax()
+        return profile[best], len(points) / room[best], gammas[best]
+
+    # Only uncorrected fits use the same points at every radius, and so can be compared.
+    radii = np.linspace(0.1, 1, 46) / math.sqrt(pattern.intensity)
+    radius = max(radii, key=lambda radius: fit(radius, 0)[0])
+    _, activity, gamma = fit(radius, radius if np.sum(depths >= radius) >= 10 else 0)
+    return Strauss(activity=activity, gamma=gamma, radius=radius)
+
+
+FITTERS: dict[str, Callable[[Pattern], PointModel]] = {
+    "thomas": lambda pattern: fit_clusters(Thomas, pattern),
+    "matern_cluster": lambda pattern: fit_clusters(MaternCluster, pattern),
+    "ssi": lambda pattern: SequentialInhibition(points=pattern.n, distance=_hard_core(pattern)),
+    "matern_hardcore": lambda pattern: MaternHardcore(
+        intensity=pattern.intensity, distance=_hard_core(pattern)
+    ),
+    "strauss": fit_strauss,
+    "poisson_trend": fit_trend,
+}
+
+
+def fit_model(name: str, pattern: Pattern) -> PointModel:
+    """A model for a pilot pattern, with its parameters rounded to four figures."""
+    if (fitter := FITTERS.get(name.strip().lower())) is None:
+        raise InputError(f"fit knows the models {', '.join(FITTERS)}; not '{shorten(name)}'")
+    if pattern.n < 10 or pattern.window.dimension != 2:
+        raise InputError("a fit needs at least 10 points, in two dimensions")
+    exact = fitter(pattern)
+    rounded = {key: float(f"{v:.4g}") for key, v in exact.parameters().items() if type(v) is float}
+    model = type(exact).parse(exact.parameters() | rounded)
+    model.check(pattern.window)
+    return model

@@ -222,7 +222,7 @@ class ModelNull(Null):
                 (getattr(null, key, 0) or 0) == (getattr(model, key, 0) or 0)
                 for key in ("beta", "angle")
             )
-        return null.identity == model.identity
+        return null.covers(model)
 
 
 NULLS = Catalogue("null model", Null, __name__)

@@ -1,13 +1,14 @@
 """One test of one data set, in full: p-value, envelopes and a verdict."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ppstudy.errors import Untestable
+from ppstudy.errors import InputError, Untestable, caution
 from ppstudy.geometry.data import Data, batch_of
 from ppstudy.inference.procedure import Procedure
 from ppstudy.inference.ranking import Comparison, rank_one, stack
+from ppstudy.inference.simulation import available_cores
 from ppstudy.streams import Stream
 from ppstudy.summaries.base import Statistic, evaluate_all
 
@@ -24,6 +25,7 @@ class Panel:
     simulated: np.ndarray
     label: str = ""
     """What kind of limits these are."""
+    title: str = ""
 
     def outside(self) -> np.ndarray:
         """1 where the data are above the limits, −1 where below, else 0."""
@@ -128,6 +130,39 @@ def pointwise(panel: Panel) -> Panel:
     """The panel with the range of the simulations as its limits."""
     lower, upper = panel.simulated.min(axis=0), panel.simulated.max(axis=0)
     label = "pointwise range of simulations (no test at level alpha)"
-    return Panel(
-        panel.statistic, panel.observed, panel.reference, lower, upper, panel.simulated, label
-    )
+    return replace(panel, lower=lower, upper=upper, label=label)
+
+
+def _checked(seed: int, alpha: float) -> Stream:
+    if not 0 < alpha < 1:
+        raise InputError(f"alpha must be between 0 and 1, but is {alpha:g}")
+    return Stream.of("single", int(seed))
+
+
+def run_single(
+    test: Procedure, data: Data, seed: int, alpha: float, threads: int | None = None
+) -> Outcome:
+    """A test of a user's own data, which gives its cautions. By default it uses all cores."""
+    stream = _checked(seed, alpha)
+    problems = test.level_problems(alpha)
+    threads = available_cores() if threads is None else max(threads, 1)
+    outcome = run_test(test, data, stream.child("data"), stream.child("null"), alpha, threads)
+    for note in (*problems, *outcome.notes):
+        caution(note)
+    return outcome
+
+
+def summarise(statistic: Statistic, data: Data, seed: int = 0, alpha: float = 0.05) -> Panel:
+    """A statistic's estimate beside its theoretical value, with no simulations."""
+    stream = _checked(seed, alpha)
+    statistic.check(data)
+    statistic = statistic.resolved(data)
+    [[observed]] = evaluate_all([statistic], batch_of([data], [stream.child("data")]))
+    for note in statistic.cautions(data, False):
+        caution(note)
+    blank, theory = np.full(len(observed), np.nan), statistic.theory(data)
+    reference = blank if theory is None else theory + np.zeros(len(observed))
+    lower, upper = statistic.bounds(data, alpha) or (blank, blank)
+    label = f"pointwise {100 * (1 - alpha):g}% limits (no test at level alpha)"
+    observed = np.where(np.isfinite(observed), observed, np.nan)
+    return Panel(statistic, observed, reference, lower, upper, np.empty((0, len(blank))), label)

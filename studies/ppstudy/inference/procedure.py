@@ -11,7 +11,7 @@ from ppstudy import limits
 from ppstudy.errors import InputError, SettingError, Untestable
 from ppstudy.geometry.data import Data, batch_of
 from ppstudy.inference.measures import Alternative, Measure
-from ppstudy.inference.nulls import ModelNull, Null
+from ppstudy.inference.nulls import ModelNull, Null, Sampler
 from ppstudy.inference.ranking import Comparison, rank_many
 from ppstudy.inference.simulation import simulate, with_marks_of
 from ppstudy.streams import Stream, digest
@@ -63,22 +63,25 @@ class Procedure:
         """Data sets that agree in this may share their simulations; None if no others may."""
         return None if self.uses_values else self.null.depends_on(data)
 
-    def simulate(
-        self, data: Data, statistics: Sequence[Statistic], stream: Stream, threads: int = 1
-    ) -> list[np.ndarray]:
-        """The statistics of this test's simulations. Other tests' statistics may be among them."""
+    def check_size(self, statistics: Sequence[Statistic]) -> None:
         columns = max(len(statistic.arguments()) for statistic in statistics)
         if columns * self.simulations > limits.CURVE_VALUES:
             raise InputError(
                 f"{self.simulations:,} simulations of {columns:,} values each are over the limit "
                 f"of {limits.CURVE_VALUES:,}; lower simulations or r_count"
             )
+
+    def sampler(self, data: Data) -> Sampler:
         sampler = self.null.sampler(data)
-        if self.uses_values:
-            sampler = with_marks_of(data, sampler)
-        return simulate(
-            sampler, statistics, self.simulations, self.null_size(data), stream, threads
-        )
+        return with_marks_of(data, sampler) if self.uses_values else sampler
+
+    def simulate(
+        self, data: Data, statistics: Sequence[Statistic], stream: Stream, threads: int = 1
+    ) -> list[np.ndarray]:
+        """The statistics of this test's simulations. Other tests' statistics may be among them."""
+        self.check_size(statistics)
+        size = self.null_size(data)
+        return simulate(self.sampler(data), statistics, self.simulations, size, stream, threads)
 
     def null_size(self, data: Data) -> float:
         """About how many points a simulation has."""
@@ -117,9 +120,7 @@ class Procedure:
     def second_stage(self, data: Data, first_p: float, stream: Stream) -> float:
         """The two-stage p-value (Baddeley et al. 2017): the first one, ranked among its kind."""
         rng = stream.child("second stage").generator()
-        sampler, p_values = self.null.sampler(data), []
-        if self.uses_values:
-            sampler = with_marks_of(data, sampler)
+        sampler, p_values = self.sampler(data), []
         for refit in range(self.refits):
             [drawn] = sampler(1, rng)
             p_values.append(self._plain_p(drawn, stream.child(f"refit {refit}")))
@@ -157,6 +158,17 @@ class Procedure:
             f"{tail:g} × ({key} + 1) should be a whole number"
         ]
 
+    def method_in_words(self) -> str:
+        measures = "+".join(dict.fromkeys(measure.name for measure in self.measures if measure))
+        sides = sorted({"greater", "less"} & set(self.alternatives))
+        source = "analytic" if self.analytic else f"{self.simulations:,} simulations"
+        return ", ".join(
+            filter(None, [measures, *sides, source, self.refits and f"{self.refits} refits"])
+        )
+
+    def null_in_words(self) -> str:
+        return (self.analytic and self.statistics[0].null_words) or self.null.describe()
+
     def describe(self) -> dict[str, Any]:
         """The settings in force, for records."""
         statistics = [
@@ -169,7 +181,7 @@ class Procedure:
         return {
             "name": self.name,
             "statistics": statistics,
-            "null_model": self.null.describe(),
+            "null_model": self.null_in_words(),
             "method": "analytic" if self.analytic else "monte_carlo",
             "simulations": self.simulations,
             "reference": self.reference,

@@ -1,5 +1,6 @@
 """Simulating under a null and evaluating statistics, in bounded memory."""
 
+import os
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 
@@ -14,6 +15,10 @@ from ppstudy.summaries.base import Statistic, evaluate_all
 
 # Small enough to stay in cache, and to let Ctrl-C through. Changing it changes the streams.
 _POINTS_PER_BATCH = 50_000
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def simulate(

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -26,6 +27,20 @@ def finite_kernel(function: F) -> F:
     Sums keep their written order: results must not depend on how work was batched.
     """
     return _compile(function, {"contract", "nnan", "ninf", "nsz"})
+
+
+def on_first_compile(announce: Callable[[], None]) -> None:
+    """Calls `announce` once, if a kernel is ever missing from the cache."""
+    once = cache(announce)
+
+    class Listener(event.Listener):
+        def on_start(self, _: Any) -> None:
+            once()
+
+        def on_end(self, _: Any) -> None:
+            pass
+
+    event.register("numba:compile", Listener())
 
 
 def _compile(function: F, flags: set[str]) -> F:

@@ -143,7 +143,7 @@ def grid_cost(sides: np.ndarray, bandwidth: float) -> float:
 
 @finite_kernel
 def sums_on_grid(points: np.ndarray, sides: np.ndarray, bandwidth: float, sums: np.ndarray) -> None:
-    """The same sums for one planar pattern, in time linear in n: spread to a grid, then read back."""
+    """The same sums for one planar pattern, in linear time: spread to a grid, then read back."""
     n, scale = len(points), 1 / (bandwidth * _SPACING)
     columns = int(sides[1] * scale) + _FOOTPRINT + 2
     grid = np.zeros((int(sides[0] * scale) + _FOOTPRINT + 2) * columns)

@@ -57,7 +57,7 @@ def _cells(sides: np.ndarray, reach: float, count: int) -> tuple[float, np.ndarr
 
 @kernel
 def sequential(points: np.ndarray, kept: int, wanted: int, gap: float, sides: np.ndarray) -> int:
-    """Moves each later point that keeps `gap` from the kept ones up to them; returns their count."""
+    """Adds each later point that is `gap` from the kept ones to them, and returns their count."""
     width, heads = _cells(sides, gap, wanted)
     links = np.empty(len(points), np.int64)
     for i in range(kept):

@@ -29,6 +29,10 @@ class Model(Component):
         """The null hypotheses that are true of its data, as `Null.hypothesis` names them."""
         return set()
 
+    def covers(self, model: "Model") -> bool:
+        """Whether this model, as a null, is true of the other's data."""
+        return self.identity == model.identity
+
     def check_as_null(self, window: Window) -> None:
         self.check(window)
 

@@ -18,14 +18,11 @@ _GAUSSIAN_REACH = 5
 class PoissonCluster(PointModel):
     """Unseen Poisson parents, each with a Poisson number of offspring."""
 
+    counts = ("mean_offspring", "mean_points")
+
     parent_intensity: PositiveFloat = Field(description="Parents per unit area")
     mean_offspring: PositiveFloat | None = Field(None, description="Expected points per cluster")
     mean_points: PositiveFloat | None = Field(None, description="Expected points in the window")
-
-    @model_validator(mode="after")
-    def _one_count(self) -> Self:
-        self.require_one("mean_offspring", "mean_points")
-        return self
 
     def reach(self) -> float:
         raise NotImplementedError

@@ -1,10 +1,8 @@
 """Poisson points in a random environment."""
 
-from typing import Self
-
 import numpy as np
 from numpy.random import Generator
-from pydantic import Field, PositiveFloat, model_validator
+from pydantic import Field, PositiveFloat
 
 from ppstudy.geometry.windows import Window
 from ppstudy.models.fields import gaussian_field
@@ -15,16 +13,12 @@ class LogGaussianCox(PointModel):
     """Poisson points whose log intensity is a Gaussian field (Møller et al. 1998)."""
 
     name = "lgcp"
+    counts = ("intensity", "mean_points")
 
     intensity: PositiveFloat | None = Field(None, description="Mean points per unit area")
     mean_points: PositiveFloat | None = Field(None, description="Expected points in the window")
     variance: float = Field(ge=0, le=10, description="Variance of the log intensity")
     scale: PositiveFloat = Field(description="Its correlation is exp(−distance / scale)")
-
-    @model_validator(mode="after")
-    def _one_count(self) -> Self:
-        self.require_one("intensity", "mean_points")
-        return self
 
     def mean_count(self, window: Window) -> float:
         return self.mean_points or (self.intensity or 0) * window.size

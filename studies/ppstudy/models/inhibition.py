@@ -1,11 +1,10 @@
 """Points that keep their distance."""
 
 import math
-from typing import Self
 
 import numpy as np
 from numpy.random import Generator
-from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt, model_validator
+from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt
 
 from ppstudy.errors import SettingError
 from ppstudy.geometry.windows import Window, ball_size
@@ -60,6 +59,7 @@ class MaternHardcore(PointModel):
     """Poisson points, less those with an older one too near (Matérn 1960, type II)."""
 
     name = "matern_hardcore"
+    counts = ("parent_intensity", "intensity", "mean_points")
 
     distance: PositiveFloat = Field(description="Least distance between two points")
     parent_intensity: PositiveFloat | None = Field(
@@ -67,11 +67,6 @@ class MaternHardcore(PointModel):
     )
     intensity: PositiveFloat | None = Field(None, description="Points per unit area that remain")
     mean_points: PositiveFloat | None = Field(None, description="Expected points in the window")
-
-    @model_validator(mode="after")
-    def _one_count(self) -> Self:
-        self.require_one("parent_intensity", "intensity", "mean_points")
-        return self
 
     def mean_count(self, window: Window) -> float:
         if self.parent_intensity is None:
@@ -141,17 +136,13 @@ class JitteredGrid(PointModel):
     """A square lattice, placed at random, whose points are each moved by a Gaussian offset."""
 
     name = "jittered_grid"
+    counts = ("spacing", "mean_points")
 
     spacing: PositiveFloat | None = Field(None, description="Distance between lattice points")
     mean_points: PositiveFloat | None = Field(None, description="Expected points in the window")
     jitter: float = Field(
         ge=0, le=10, description="Standard deviation of an offset, as a share of the spacing"
     )
-
-    @model_validator(mode="after")
-    def _one_count(self) -> Self:
-        self.require_one("spacing", "mean_points")
-        return self
 
     def _step(self, window: Window) -> float:
         return self.spacing or (window.size / (self.mean_points or 1)) ** (1 / window.dimension)

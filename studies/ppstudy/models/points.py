@@ -23,6 +23,9 @@ class PointModel(Model):
     makes = Pattern
     dimensions: ClassVar[tuple[int, ...]] = (2, 3)
 
+    counts: ClassVar[tuple[str, ...]] = ()
+    """Settings that each fix how many points there are, so that just one must be given."""
+
     beta: float | None = Field(
         None, description="Thin the points by a trend, in proportion to exp(−beta · x)"
     )
@@ -63,6 +66,11 @@ class PointModel(Model):
         return Trend.falling(window, self.beta) if self.beta else None
 
     def check(self, window: Window) -> None:
+        given = [key for key in self.counts if getattr(self, key) is not None]
+        if len(given) > 1:
+            raise SettingError(f"give {given[0]} or {given[1]}, not both", given[1])
+        if self.counts and not given:
+            raise SettingError(f"{self.name} needs {' or '.join(self.counts)}")
         if window.dimension not in self.dimensions:
             raise InputError(f"{self.name} does not work in {window.dimension} dimensions")
         window, source, _ = _prepare(self, window)
@@ -83,14 +91,6 @@ class PointModel(Model):
 
     def depends_on(self, data: Any) -> tuple[Hashable, int | None]:
         return data.window.identity, None
-
-    def require_one(self, *keys: str, or_none: bool = False) -> None:
-        """For a validator: these settings are alternatives."""
-        given = [key for key in keys if getattr(self, key) is not None]
-        if len(given) > 1:
-            raise SettingError(f"give {given[0]} or {given[1]}, not both", given[1])
-        if not given and not or_none:
-            raise SettingError(f"{self.name} needs {' or '.join(keys)}")
 
 
 @lru_cache(maxsize=256)

@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Hashable
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
-from pydantic import Field, NonNegativeInt, PositiveFloat, model_validator
+from pydantic import Field, NonNegativeInt, PositiveFloat
 
 from ppstudy.geometry.data import Batch
 from ppstudy.geometry.patterns import Pattern, Patterns
@@ -22,14 +22,10 @@ class Poisson(PointModel):
     """
 
     name = "poisson"
+    counts = ("intensity", "mean_points")
 
     intensity: PositiveFloat | None = Field(None, description="Points per unit area")
     mean_points: PositiveFloat | None = Field(None, description="Expected points in the window")
-
-    @model_validator(mode="after")
-    def _one_count(self) -> Self:
-        self.require_one("intensity", "mean_points", or_none=True)
-        return self
 
     @property
     def follows_data(self) -> bool:
@@ -44,12 +40,9 @@ class Poisson(PointModel):
     def simulate(self, window: Window, rng: Generator) -> np.ndarray:
         return window.uniform(int(rng.poisson(self.mean_count(window) or 0)), rng)
 
-    def check(self, window: Window) -> None:
-        self.require_one("intensity", "mean_points")
-        super().check(window)
-
     def check_as_null(self, window: Window) -> None:
-        super().check(window)
+        if not self.follows_data:
+            self.check(window)
 
     def satisfies(self) -> set[str]:
         return super().satisfies() | ({"trend"} if self.beta else {"csr", "poisson", "trend"})

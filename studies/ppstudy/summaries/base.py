@@ -40,6 +40,9 @@ class Statistic(Component):
 
     analytic_only: ClassVar[bool] = False
 
+    null_words: ClassVar[str] = ""
+    """What its analytic test is a test of, where that is not the default null model."""
+
     def check(self, data: Any) -> None:
         """Raise InputError if data of this kind never fit, or Untestable if just these do not."""
         if not isinstance(data, self.takes):

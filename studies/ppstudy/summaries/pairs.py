@@ -153,10 +153,9 @@ class PairStatistic(DistanceStatistic):
     )
 
     def check(self, data: Any) -> None:
-        if isinstance(data, Pattern) and data.window.dimension == 3:
-            if self.correction == "isotropic":
-                raise InputError("the isotropic correction is for 2D; in 3D use translation")
         super().check(data)
+        if self.correction == "isotropic" and data.window.dimension == 3:
+            raise InputError("the isotropic correction is for 2D; in 3D use translation")
 
     def resolved(self, data: Any) -> Self:
         resolved = super().resolved(data)
