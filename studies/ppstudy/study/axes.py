@@ -1,0 +1,124 @@
+"""Lists and ranges in a config's entries, which are the axes of its grid."""
+
+import itertools
+import math
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from ppstudy import limits
+from ppstudy.component import Settings, as_number
+from ppstudy.errors import SettingError
+from ppstudy.inference.building import under
+
+_RANGE_KEYS = {"from", "to", "step"}
+
+
+class Variant(NamedTuple):
+    """One choice on every axis. `swept` names the choices as table columns do."""
+
+    settings: Any
+    swept: dict[str, Any]
+
+
+class _Range(Settings):
+    start: float
+    to: float
+    step: float
+
+
+def variants(entry: Mapping[str, Any]) -> list[Variant]:
+    """Every combination, with the first axis varying slowest."""
+    choices = []
+    for key, value in entry.items():
+        with under(key):
+            choices.append([Variant(value, {})] if key == "combine" else _choices(key, value))
+        _check_size(math.prod(map(len, choices)))
+    return [
+        Variant(
+            {key: choice.settings for key, choice in zip(entry, chosen, strict=True)},
+            {name: value for choice in chosen for name, value in choice.swept.items()},
+        )
+        for chosen in itertools.product(*choices)
+    ]
+
+
+def count_variants(value: Any) -> int:
+    """How many `variants` there are, without making them."""
+    if isinstance(value, list):
+        return sum(map(count_variants, value))
+    if not isinstance(value, Mapping):
+        return 1
+    if _is_range(value):
+        return len(range_values(value))
+    count = 1
+    for key, item in value.items():
+        with under(key):
+            count *= 1 if key == "combine" else count_variants(item)
+        _check_size(count)
+    return count
+
+
+def _check_size(count: int) -> None:
+    if count > limits.GRID_PAIRS:
+        raise SettingError(
+            f"the axes give over {limits.GRID_PAIRS:,} combinations, which is the limit"
+        )
+
+
+def _is_range(value: Any) -> bool:
+    return isinstance(value, Mapping) and bool(_RANGE_KEYS & set(value))
+
+
+def _choices(key: str, value: Any) -> list[Variant]:
+    if _is_range(value):
+        value = range_values(value)
+    if isinstance(value, Mapping):
+        return [
+            Variant(inner.settings, {_nested(key, name): v for name, v in inner.swept.items()})
+            for inner in variants(value)
+        ]
+    if not isinstance(value, list):
+        return [Variant(value, {})]
+    if not 0 < len(value) <= limits.AXIS_VALUES:
+        raise SettingError(f"{key} needs from 1 to {limits.AXIS_VALUES:,} values")
+    choices = []
+    for item in value:
+        if isinstance(item, list):
+            raise SettingError(f"{key} holds a list within a list; write one flat list")
+        for choice in _choices(key, item):
+            choices.append(Variant(choice.settings, _labels(key, choice.settings)))
+    return choices
+
+
+def _nested(key: str, name: str) -> str:
+    """A nested model's own name goes under the key that holds it."""
+    return key if name in ("model", "kind") else f"{key}_{name}"
+
+
+def _labels(key: str, value: Any) -> dict[str, Any]:
+    if not isinstance(value, Mapping):
+        return {key: as_number(value)}
+    inner = (_labels(_nested(key, name), item) for name, item in value.items())
+    return {name: label for labels in inner for name, label in labels.items()}
+
+
+def range_values(entry: Mapping[str, Any]) -> list[float]:
+    """Decimal arithmetic gives 0.15, where floats would give 0.15000000000000002."""
+    if set(entry) != _RANGE_KEYS:
+        raise SettingError("a range needs just the keys from, to and step")
+    try:
+        given = _Range.parse({"start": entry["from"], "to": entry["to"], "step": entry["step"]})
+    except SettingError as error:
+        raise SettingError(str(error).replace("start", "from", 1)) from None
+    start, stop, step = (Decimal(repr(value)) for value in (given.start, given.to, given.step))
+    if step == 0 or (stop - start) / step < 0:
+        raise SettingError(
+            f"steps of {given.step:g} never lead from {given.start:g} to {given.to:g}"
+        )
+    steps = (stop - start) / step + Decimal("1e-9")
+    if steps >= limits.AXIS_VALUES:
+        raise SettingError(f"the range has over {limits.AXIS_VALUES:,} values, which is the limit")
+    values = [start + index * step for index in range(int(steps) + 1)]
+    whole = start == start.to_integral_value() and step == step.to_integral_value()
+    return [int(value) if whole else float(value) for value in values]

@@ -1,0 +1,211 @@
+"""Finding where a noisy power curve crosses a target. It knows nothing of models or tests.
+
+A search is a generator: it yields the replicates that it wants at some values, and is sent the
+rejections. It scans the range, bisects, and then samples about the crossing, where it fits a
+logistic line. The interval is Fieller's (1954).
+"""
+
+import math
+from collections.abc import Generator
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ppstudy.study.precision import Z, wilson
+
+Requests = dict[float, int]
+
+_SCAN_POINTS, _SCAN_REPLICATES = 7, 60
+_ROUNDS = 60
+
+# On the logit scale: the line is fitted this near to the target, and sampled this far either side.
+_NEAR, _FLANK = 1.1, 0.6
+
+
+@dataclass(frozen=True)
+class Answer:
+    status: str
+    """`found`, `out_of_reach`, or `reached_throughout` the range."""
+    value: float | None
+    ci_low: float | None = None
+    ci_high: float | None = None
+    """None where the interval runs past the end of the range."""
+    rising: bool = True
+    monotone: bool = True
+    checked_at: float = math.nan
+    check: tuple[int, int] = (0, 0)
+    """Rejections and replicates of a fresh run at the answer, or at the best value there is."""
+    looks: dict[float, tuple[int, int]] = field(default_factory=dict)
+
+    @property
+    def replicates(self) -> int:
+        return self.check[1] + sum(trials for _, trials in self.looks.values())
+
+
+class Search:
+    def __init__(
+        self, low: float, high: float, whole: bool, target: float, tolerance: float
+    ) -> None:
+        self._ends, self._whole, self._target = (low, high), whole, target
+        self._logarithmic = low > 0
+        self._needed = math.ceil(target * (1 - target) * (Z / tolerance) ** 2)
+        self._looks: dict[float, tuple[int, int]] = {}
+        self._sign, self._stretch = 1, (-math.inf, math.inf)
+
+    def _position(self, value: float) -> float:
+        """The scale of the search, along which power rises."""
+        return self._sign * (math.log(value) if self._logarithmic else value)
+
+    def _value(self, position: float) -> float:
+        low, high = sorted(map(self._position, self._ends))
+        position = self._sign * min(max(position, low), high)
+        value = math.exp(position) if self._logarithmic else position
+        return min(max(value, self._ends[0]), self._ends[1])
+
+    def _site(self, position: float) -> float:
+        """A value near a position that can be simulated."""
+        value = self._value(position)
+        return round(value) if self._whole else float(f"{value:.12g}")
+
+    def _look(self, requests: Requests) -> Generator[Requests, Requests, None]:
+        for value, hits in (yield requests).items():
+            before = self._looks.get(value, (0, 0))
+            self._looks[value] = before[0] + hits, before[1] + requests[value]
+
+    def _table(self) -> tuple[list[float], np.ndarray, np.ndarray]:
+        values = sorted(self._looks, key=self._position)
+        values = [v for v in values if self._stretch[0] <= self._position(v) <= self._stretch[1]]
+        hits, trials = np.array([self._looks[value] for value in values], dtype=float).T
+        return values, hits, trials
+
+    def run(self) -> Generator[Requests, Requests, Answer]:
+        positions = np.linspace(*map(self._position, self._ends), _SCAN_POINTS)
+        yield from self._look(dict.fromkeys(map(self._site, positions), _SCAN_REPLICATES))
+        monotone = self._orient()
+        for _ in range(_ROUNDS):
+            answer, requests = self._step()
+            if not requests:
+                break
+            yield from self._look(requests)
+        value = self._table()[0][-1] if answer.value is None else answer.value
+        count = max(self._needed // 2, _SCAN_REPLICATES)
+        check = (yield {value: count})[value], count
+        shape = {"rising": self._sign > 0, "monotone": monotone, "looks": self._looks}
+        return replace(answer, checked_at=value, check=check, **shape)  # type: ignore[arg-type]
+
+    def _orient(self) -> bool:
+        """Finds which way power rises. If it goes both ways, keeps to the first crossing."""
+        values, hits, trials = self._table()
+        # On the arcsine scale, every difference has the same standard error.
+        angles = np.arcsin(np.sqrt((hits + 0.375) / (trials + 0.75))) * np.sqrt(2 * trials)
+        rise = (angles - np.minimum.accumulate(angles)).max()
+        fall = (np.maximum.accumulate(angles) - angles).max()
+        if min(rise, fall) < 4:
+            self._sign = 1 if rise >= fall else -1
+            return True
+        if hits[0] / trials[0] >= self._target:
+            self._sign = -1
+            self._stretch = self._position(values[angles.argmin()]), math.inf
+        else:
+            self._stretch = -math.inf, self._position(values[angles.argmax()])
+        return False
+
+    def _step(self) -> tuple[Answer, Requests]:
+        """The answer so far, and what more it needs."""
+        from scipy.optimize import isotonic_regression
+
+        values, hits, trials = self._table()
+        smooth = isotonic_regression((hits + 0.25) / (trials + 0.5), weights=trials).x
+        above = int(np.searchsorted(smooth, self._target))
+        if above in (0, len(values)):
+            return self._at_an_end(values, reached=above == 0)
+        positions = np.array([self._position(value) for value in values])
+        excess = _logit(smooth) - _logit(self._target)
+        bracket = slice(above - 1, above + 1)
+        middle = self._site(positions[bracket].mean())
+        divisible = middle not in values and np.ptp(positions[bracket]) > 1e-6 * np.ptp(positions)
+        ends = sorted(values[bracket])
+        rough = Answer("found", values[above], *ends)
+        if divisible and np.abs(excess[bracket]).max() > _NEAR:
+            return rough, {middle: _SCAN_REPLICATES}
+
+        near = np.abs(excess) <= _NEAR
+        near[bracket] = True
+        line = _Line(positions[near], hits[near], trials[near], self._target)
+        if line.slope > 0:  # choosing by the line, not by each point's own luck, avoids a bias
+            near = np.abs(line.slope * (positions - line.root)) <= _NEAR
+            near[bracket] = True
+            line = _Line(positions[near], hits[near], trials[near], self._target)
+        batch = max(self._needed // 12, 20)
+        spent = trials.sum() > 6 * self._needed + 2000
+        if line.slope <= 0:
+            wider = values[max(above - 2, 0) : above + 2]
+            return Answer("found", values[above]), {} if spent else dict.fromkeys(wider, batch)
+        low, high = wilson(hits[bracket], trials[bracket])
+        if not divisible and high[0] < self._target < low[1] and trials[bracket].min() > batch:
+            # Power jumps over the target, between two values with none to try in between.
+            return Answer("found", *[values[above]] * 3) if self._whole else rough, {}
+        answer = self._answer(line)
+        precise = line.variance * self._target * (1 - self._target) * self._needed <= 1
+        if spent or (precise and line.slope > 4 * line.slope_se):
+            return answer, {}
+        steps = (-1, 1) if precise else (-1, 0, 1)
+        sites = [self._site(line.root + step * _FLANK / line.slope) for step in steps]
+        return answer, dict.fromkeys(sites if len(set(sites)) > 1 else values[bracket], batch)
+
+    def _at_an_end(self, values: list[float], reached: bool) -> tuple[Answer, Requests]:
+        """No crossing is in sight, so make sure of the end that is nearest to one."""
+        value = values[0] if reached else values[-1]
+        hits, trials = self._looks[value]
+        low, high = wilson(hits, trials)
+        sure = not low - (high - low) / 4 < self._target < high + (high - low) / 4
+        answer = Answer("reached_throughout", value) if reached else Answer("out_of_reach", None)
+        return answer, {} if sure or trials >= self._needed else {value: trials}
+
+    def _answer(self, line: "_Line") -> Answer:
+        first, last = sorted(map(self._position, self._ends))
+        before, after = line.interval()
+        limits = [self._reaching(p) if first <= p <= last else None for p in (before, after)]
+        low, high = limits[:: self._sign]
+        return Answer("found", self._reaching(line.root), low, high)
+
+    def _reaching(self, position: float) -> float:
+        """The value at a position; if it must be whole, the next on the side of more power."""
+        value = self._value(position)
+        return self._sign * math.ceil(self._sign * value - 1e-9) if self._whole else value
+
+
+def _logit(p: np.ndarray | float) -> np.ndarray:
+    return np.log(p / (1 - np.asarray(p)))
+
+
+class _Line:
+    """A logistic regression of power on position, less the target's logit."""
+
+    def __init__(self, x: np.ndarray, hits: np.ndarray, trials: np.ndarray, target: float) -> None:
+        hits, trials = hits + 0.25, trials + 0.5  # keeps the fit finite at powers of 0 and 1
+        p = hits / trials
+        for _ in range(25):
+            weights = trials * p * (1 - p)
+            working = _logit(p) + (hits - trials * p) / weights
+            self._centre = float(np.average(x, weights=weights))
+            level = float(np.average(working, weights=weights))
+            spread = float(weights @ (x - self._centre) ** 2)
+            self.slope = float(weights @ ((x - self._centre) * working)) / spread
+            p = 1 / (1 + np.exp(-(level + self.slope * (x - self._centre)).clip(-12, 12)))
+        self._level, self._level_variance = level - float(_logit(target)), 1 / weights.sum()
+        self.slope_se = spread**-0.5
+        self.root = self._centre - self._level / (self.slope or 1e-300)
+        self.variance = (
+            self._level_variance + min(abs(self.root - self._centre), 1e100) ** 2 / spread
+        )
+        """Of the fitted logit at the root."""
+
+    def interval(self) -> tuple[float, float]:
+        """The positions at which the target is within the line's 95% band."""
+        a = self.slope**2 - (Z * self.slope_se) ** 2
+        if a <= 0:
+            return -math.inf, math.inf
+        b, c = self._level * self.slope, self._level**2 - Z**2 * self._level_variance
+        half = math.sqrt(b * b - a * c)
+        return self._centre + (-b - half) / a, self._centre + (-b + half) / a
