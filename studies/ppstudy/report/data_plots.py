@@ -9,15 +9,8 @@ from ppstudy.geometry.windows import Window
 from ppstudy.report.style import COLOURS, GREY, MARKERS, wrapped
 
 
-def outlines(window: Window) -> list[np.ndarray]:
-    """Closed rings round a window, or round a box as seen along z."""
-    (left, bottom), (right, top) = window.lower[:2], window.upper[:2]
-    corners = [[left, bottom], [right, bottom], [right, top], [left, top], [left, bottom]]
-    return getattr(window, "rings", [np.array(corners)])
-
-
-def draw_window(axes: Axes, rings: list[np.ndarray]) -> None:
-    for ring in rings:
+def draw_window(axes: Axes, window: Window) -> None:
+    for ring in window.rings:
         axes.plot(*np.transpose(ring), color=GREY, linewidth=0.8)
     axes.set_aspect("equal")
     axes.margins(0.02)

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from ppstudy.geometry.data import Data
 from ppstudy.inference.outcome import Outcome, Panel
-from ppstudy.report.data_plots import draw_points, draw_window, outlines
+from ppstudy.report.data_plots import draw_points, draw_window
 from ppstudy.report.style import COLOURS, GREY, PALE, house_style, panels, wrapped
 
 
@@ -31,13 +31,14 @@ def panels_figure(data: Data, shown: list[Panel], title: str) -> Figure:
 
 
 def draw_data(axes: Axes, data: Data) -> None:
-    draw_window(axes, outlines(data.window))
+    draw_window(axes, data.window)
     draw_points(axes, data.columns())
     axes.set_title(f"n = {data.n:,}")
 
 
 def draw_panel(axes: Axes, panel: Panel) -> None:
     (_draw_curve if panel.statistic.argument else _draw_number)(axes, panel)
+    axes.set_title(wrapped(panel.title, 44))
     axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=2, fontsize=8)
 
 

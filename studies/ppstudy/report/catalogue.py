@@ -1,0 +1,111 @@
+"""The catalogue, drawn from the classes themselves: `ppstudy list`, and docs/catalogue.md."""
+
+from collections import Counter
+from collections.abc import Iterable
+from typing import Any
+
+from ppstudy.component import Component, Settings
+from ppstudy.errors import InputError, unknown
+from ppstudy.files.datasets import DATASETS
+from ppstudy.inference.building import Options
+from ppstudy.inference.measures import MEASURES
+from ppstudy.inference.nulls import NULLS
+from ppstudy.models.base import MODELS
+from ppstudy.models.marks import MARKS
+from ppstudy.report.maps.base import MAPS
+from ppstudy.report.tables import TextTable, markdown_text, shown
+from ppstudy.study.shipped import shipped_configs, title_of
+from ppstudy.summaries.base import STATISTICS, Statistic
+
+_CATALOGUES: dict[str, Any] = {
+    "models": MODELS,
+    "marks": MARKS,
+    "statistics": STATISTICS,
+    "measures": MEASURES,
+    "nulls": NULLS,
+    "maps": MAPS,
+}
+_TOPICS = (*_CATALOGUES, "data", "configs")
+_SETTINGS = ["key", "default", "meaning"]
+
+
+def _overview(topic: str) -> TextTable:
+    if topic == "data":
+        rows = [[each.name, f"{each.description}. {each.credit}"] for each in DATASETS.values()]
+    elif topic == "configs":
+        rows = [[name, title_of(path)] for name, path in shipped_configs().items()]
+    else:
+        rows = [[kind.name, kind.summary()] for kind in _CATALOGUES[topic].classes]
+    return TextTable(topic.capitalize(), ["name", "what it is"], rows)
+
+
+def _settings(owner: type[Settings]) -> list[tuple[str, str, str]]:
+    rows = []
+    for key, field in owner.model_fields.items():
+        meaning = field.description or ""
+        words = sorted(word for word in owner.accepts(key) if isinstance(word, str))
+        if not all(word in meaning for word in words):
+            meaning += f" ({', '.join(words)})"
+        rows.append((key, "required" if field.is_required() else shown(field.default), meaning))
+    return sorted(rows, key=lambda row: row[1] != "required")
+
+
+def _traits(kind: type[Component]) -> str:
+    if not issubclass(kind, Statistic):
+        return ""
+    shape = f"A curve over {kind.argument}, by default measured by {kind.default_measure}"
+    law = ", with an analytic p-value" if kind.has_law() else ""
+    needs = " or ".join(each.noun for each in kind.takes) + ", with values" * kind.uses_values
+    return f"{shape if kind.argument else 'A number'}{law}; for {needs}."
+
+
+def tables_about(topic: str | None) -> list[TextTable]:
+    """A topic's list, or the settings of whatever has that name; by default every list."""
+    if topic is None or topic.lower() in _TOPICS:
+        return [_overview(each) for each in ([topic.lower()] if topic else _TOPICS)]
+    every = [kind for catalogue in _CATALOGUES.values() for kind in catalogue.classes]
+    named = [kind for kind in every if kind.name.lower() == topic.lower()]
+    if not named:
+        raise InputError(unknown("topic", topic, [*_TOPICS, *(kind.name for kind in every)]))
+    tables = [
+        TextTable(f"{k.name}: {k.summary()}", _SETTINGS, _settings(k), _traits(k)) for k in named
+    ]
+    if any(issubclass(kind, Statistic) for kind in named):
+        tables.append(
+            TextTable("Keys of any test, beside null_model", _SETTINGS, _settings(Options))
+        )
+    return tables
+
+
+def _markdown(header: list[str], rows: Iterable[Iterable[str]]) -> str:
+    return TextTable("", header, [list(row) for row in rows]).markdown()
+
+
+def catalogue_page() -> str:
+    parts = [
+        "# Catalogue\n",
+        "Everything that a config or a command can name. `ppstudy list NAME` shows one entry, and\n"
+        "`make docs` writes this page from the code. [Methods](methods.md) has the formulas.\n",
+    ]
+    for topic, catalogue in _CATALOGUES.items():
+        settings = {kind: _settings(kind) for kind in catalogue.classes}
+        rows = [
+            [kind.name, f"{kind.summary()} {_traits(kind)}".strip(), ", ".join(r[0] for r in own)]
+            for kind, own in settings.items()
+        ]
+        columns = 3 if any(settings.values()) else 2
+        parts += [f"## {markdown_text(topic.capitalize())}\n"]
+        parts += [_markdown(["name", "what it is", "keys"][:columns], (r[:columns] for r in rows))]
+        uses = Counter(row for own in settings.values() for row in own)
+        keys = []
+        for row in sorted(uses):
+            owners = [kind.name for kind, own in settings.items() if row in own]
+            commonest = uses[row] > 6 and all(
+                n <= uses[row] for r, n in uses.items() if r[0] == row[0]
+            )
+            keys.append([row[0], "several" if commonest else ", ".join(owners), *row[1:]])
+        parts += [_markdown(["key", "of", *_SETTINGS[1:]], keys)] if keys else []
+    for topic in ("data", "configs"):
+        table = _overview(topic)
+        parts += [f"## {table.title}\n", _markdown(list(table.header), table.rows)]
+    return "\n".join(parts)

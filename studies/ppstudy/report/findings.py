@@ -1,0 +1,184 @@
+"""A study's results in plain sentences."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from itertools import groupby
+from typing import Any
+
+from ppstudy.report.layout import charts
+from ppstudy.report.power_tables import cell_names, leaders, rows_of
+from ppstudy.report.tables import shown
+from ppstudy.study.results import Results
+
+GOOD_POWER = 0.8
+
+
+def joined(items: Iterable[str], most: int = 6) -> str:
+    words = list(items)
+    if len(words) > most:
+        words = [*words[: most - 1], f"{len(words) - most + 1} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def _cells(count: int) -> str:
+    return f"{count} cell{'' if count == 1 else 's'}"
+
+
+def _errors_from_alpha(row: dict[str, Any]) -> float:
+    testable, alpha = row["replicates"] - row["untestable"] - row["errors"], row["alpha"]
+    return (row["power"] - alpha) * math.sqrt(testable / (alpha * (1 - alpha)))
+
+
+def findings(results: Results) -> list[str]:
+    """At the first alpha."""
+    rows = [row for row in rows_of(results) if row["alpha"] == results.manifest["alphas"][0]]
+    powers = defaultdict(list)
+    for row in rows:
+        if not row["is_null"]:
+            powers[row["label"]].append(row["power_overall"])
+    means = {label: sum(own) / len(own) for label, own in powers.items()}
+    ranked = sorted(means, key=lambda label: -means[label])
+    sentences = []
+    if ranked:
+        best, count = ranked[0], len(powers[ranked[0]])
+        what = "power" if count == 1 else f"mean power over {_cells(count)}"
+        rest = joined((f"{label} {means[label]:.2f}" for label in ranked[1:]), 4)
+        sentences.append(
+            f"{best} has the highest {what}, {means[best]:.2f}; then {rest}."
+            if rest
+            else f"{best} has a {what} of {means[best]:.2f}."
+        )
+        sentences += _wins(results) + _reach(results, best, powers[best])
+    return sentences + _sizes(rows) + _agreement(rows_of(results))
+
+
+def _wins(results: Results) -> list[str]:
+    found = list(leaders(results).values())
+    wins = Counter(row["test"] for row, tied in found if not tied)
+    parts = joined(f"{label} in {_cells(count)}" for label, count in wins.most_common())
+    ties = len(found) - wins.total()
+    clear = [f"One test is clearly the best: {parts}."] if wins else []
+    tied = [f"In {_cells(ties)} the best test cannot be told from the next."] if ties else []
+    return [" ".join(clear + tied)] if found else []
+
+
+def _reach(results: Results, label: str, powers: list[float]) -> list[str]:
+    reached = sum(power >= GOOD_POWER for power in powers)
+    if len(powers) == 1:
+        return []
+    sentence = f"{label} reaches a power of {GOOD_POWER} in {reached} of {_cells(len(powers))}"
+    places = []
+    for chart in charts(results) if 0 < reached < len(powers) else ():
+        points = chart.series.get(label, []) if chart.axis else []
+        runs = groupby(points, lambda point: point[1]["power_overall"] >= GOOD_POWER)
+        spans = [[shown(place) for place, _ in run] for good, run in runs if good]
+        ranges = [span[0] if len(span) == 1 else f"{span[0]} to {span[-1]}" for span in spans]
+        if ranges:
+            within = f" for {chart.title}" if chart.title else ""
+            places.append(f"at {chart.axis} {joined(ranges)}{within}")
+    return [sentence + (f": {'; '.join(places)}." if 0 < len(places) <= 5 else ".")]
+
+
+def _sizes(rows: list[dict[str, Any]]) -> list[str]:
+    nulls = [row for row in rows if row["is_null"] and not math.isnan(row["power"])]
+    if not nulls:
+        return []
+    rates = [row["power"] for row in nulls]
+    span = f"{min(rates):.3f}" + (f" to {max(rates):.3f}" if max(rates) > min(rates) else "")
+    sentence = (
+        f"Where the null is true, the rate of rejection is {span}, for alpha {nulls[0]['alpha']:g}."
+    )
+    verdicts = []
+    for side, words in ((1, "Too often"), (-1, "Too rarely")):
+        labels = dict.fromkeys(r["label"] for r in nulls if side * _errors_from_alpha(r) > 3.5)
+        verdicts += [f"{words}, by over 3.5 standard errors: {joined(labels)}."] if labels else []
+    return [" ".join([sentence, *(verdicts or ["All are within 3.5 standard errors of it."])])]
+
+
+def _agreement(rows: list[dict[str, Any]]) -> list[str]:
+    matched = [row for row in rows if not math.isnan(row.get("difference", math.nan))]
+    if not matched:
+        return []
+    gaps = [abs(row["difference"]) for row in matched]
+    return [
+        f"Against {len(matched)} reference values, the mean absolute difference is "
+        f"{sum(gaps) / len(gaps):.3f} and the largest {max(gaps):.3f}; none is more than "
+        f"{max(abs(row['difference_z']) for row in matched):.1f} standard errors away."
+    ]
+
+
+def result_warnings(results: Results) -> list[str]:
+    """What the results themselves say against the design."""
+    names, notes = cell_names(results), []
+    faults: dict[tuple[str, str], list[dict[str, Any]]] = defaultdict(list)
+    for row in rows_of(results):
+        if row["alpha"] != results.manifest["alphas"][0]:
+            continue
+        z = _errors_from_alpha(row)
+        for fault, found in (
+            ("under", z < -3 and not row["is_null"]),
+            ("over", z > 3.5 and row["is_null"]),
+            ("errors", row["errors"] > 0),
+        ):
+            if found:
+                faults[row["label"], fault].append(row)
+    for (label, fault), rows in faults.items():
+        worst = min(rows, key=lambda row: row["power"] * (1 if fault == "under" else -1))
+        where = f"in {_cells(len(rows))}, such as {worst['power']:.3f} in {names[worst['cell']]}"
+        if fault == "under":
+            notes.append(
+                f"{label} has power significantly under alpha {where}: "
+                "the test is conservative there, or blind to that alternative"
+            )
+        elif fault == "over":
+            notes.append(f"{label} rejects a true null significantly more often than alpha {where}")
+        else:
+            notes.append(
+                f"{label} raised an error on {sum(row['errors'] for row in rows):,} replicates; "
+                f"see one with ppstudy replay and --cell {rows[0]['cell'] + 1} "
+                f"--replicate {rows[0]['first_error']}"
+            )
+    if lost := sum(results.power["untestable"][:: len(results.manifest["alphas"])]):
+        notes.append(f"{lost:,} results are untestable, and are left out of power")
+    return notes
+
+
+def methods_paragraph(results: Results) -> str:
+    manifest, counts = results.manifest, results.power["replicates"]
+    models = joined(dict.fromkeys(cell["columns"]["model"] for cell in manifest["cells"]), 20)
+    count = f"{counts.min():,}" + (f" to {counts.max():,}" if counts.max() > counts.min() else "")
+    tests = list({test["name"]: test for test in reversed(manifest["tests"])}.values())[::-1]
+    varied = Counter(test["name"] for test in manifest["tests"])
+    described = "; ".join(_test_in_words(test, varied[test["name"]] > 1) for test in tests)
+    versions = manifest["versions"]
+    stopping = (
+        f" Each cell ran until its intervals were within ±{manifest['precision']:g}."
+        if manifest["precision"]
+        else ""
+    )
+    return (
+        f"We estimated power by simulation with ppstudy {versions['ppstudy']} (numpy "
+        f"{versions['numpy']}, numba {versions['numba']}; seed {manifest['seed']}). In each of "
+        f"{_cells(len(manifest['cells']))} ({models}) we drew {count} independent data sets, with "
+        f"the window {manifest['window']}, and applied every test to each.{stopping} The tests were: "
+        f"{described}. A Monte Carlo p-value is (1 + the simulations at least as extreme as the "
+        "data) / (simulations + 1). A test rejected when p ≤ "
+        f"{joined(f'{alpha:g}' for alpha in manifest['alphas'])}. Power is the share of testable "
+        "data sets that it rejected, with a 95% Wilson interval. Simulations under the null may "
+        "be shared between cells, but never between the replicates of one cell."
+    )
+
+
+def _test_in_words(test: dict[str, Any], varied: bool) -> str:
+    settings = ", ".join(
+        f"{key} {shown(value)}"
+        for statistic in test["statistics"]
+        for key, value in statistic.items()
+        if value is not None and value != test["name"]
+    )
+    how = f"{test['simulations']} simulations of" if test["simulations"] else "analytic, under"
+    stages = f", in two stages with {test['refits']} refits" if test["refits"] else ""
+    reference = "" if test["reference"] == "auto" else f", reference {test['reference']}"
+    caveat = "; first of several settings" if varied else ""
+    return f"{test['name']} ({settings}{reference}; {how} {test['null_model']}{stages}{caveat})"

@@ -1,0 +1,102 @@
+"""One test's outcome, in plain words and as a record."""
+
+from typing import Any
+
+import numpy as np
+
+from ppstudy.inference.outcome import Outcome, Panel
+
+_MOST_STRETCHES = 4
+
+
+def verdict(outcome: Outcome) -> list[str]:
+    null, level = outcome.test.null_in_words(), f"at alpha {outcome.alpha:g}"
+    if not outcome.rejected:
+        return [f"The data are consistent with {null}: it is not rejected {level}."]
+    sentences = [f"The data depart from {null}: it is rejected {level}."]
+    departures = [line for panel in outcome.panels for line in _departures(panel, outcome)]
+    if not departures and len(outcome.panels) == 1:
+        departures = [_leaning(outcome.panels[0])]
+    return sentences + departures
+
+
+def _meaning(panel: Panel, side: int, outcome: Outcome) -> str:
+    """Words such as "clustering" hold beside the plain hypotheses, not beside any model."""
+    words = panel.statistic.above if side > 0 else panel.statistic.below
+    plain = outcome.test.null.hypothesis not in ("model", "fitted_thomas", "fitted_matern")
+    return f"evidence of {words}" + ("" if plain else ", relative to that model")
+
+
+def _departures(panel: Panel, outcome: Outcome) -> list[str]:
+    statistic, lines = panel.statistic, []
+    if statistic.argument is None:
+        side = _side_of_number(panel, outcome)
+        how = "high" if side > 0 else "low"
+        return [f"{statistic.name} is too {how}: {_meaning(panel, side, outcome)}."] if side else []
+    stretches = panel.departures()
+    for side in dict.fromkeys(side for side, _, _ in stretches):
+        spans = [
+            f"{first:.3g}" if first == last else f"{first:.3g} to {last:.3g}"
+            for own, first, last in stretches
+            if own == side
+        ]
+        if len(spans) > _MOST_STRETCHES:
+            spans = [
+                f"{len(spans)} stretches from {spans[0].split()[0]} to {spans[-1].split()[-1]}"
+            ]
+        lines.append(
+            f"{statistic.name} is {'above' if side > 0 else 'below'} its envelope at "
+            f"{statistic.argument} = {', '.join(spans)}: {_meaning(panel, side, outcome)}."
+        )
+    return lines
+
+
+def _side_of_number(panel: Panel, outcome: Outcome) -> int:
+    if not outcome.test.analytic:
+        return int(panel.outside()[0])
+    at_most, at_least = panel.statistic.tails(outcome.statistic, outcome.data)
+    return 1 if at_least < at_most else -1
+
+
+def _leaning(panel: Panel) -> str:
+    """For a curve that is extreme as a whole, though it stays within the envelope."""
+    above = np.nansum(panel.observed - panel.reference) > 0
+    words = panel.statistic.above if above else panel.statistic.below
+    side = "above" if above else "below"
+    return f"{panel.statistic.name} lies mostly {side} what is expected, which points to {words}."
+
+
+def details(outcome: Outcome) -> dict[str, float | str]:
+    found = (panel.statistic.details(outcome.data) for panel in outcome.panels)
+    return {label: value for own in found for label, value in own.items()}
+
+
+def as_record(outcome: Outcome) -> dict[str, Any]:
+    test = outcome.test.describe()
+    return {
+        "test": test.pop("name"),
+        "statistic": outcome.statistic,
+        "p_value": outcome.p_value,
+        "p_interval": outcome.p_interval,
+        "n": outcome.data.n,
+        "alpha": outcome.alpha,
+        "rejected": outcome.rejected,
+        "verdict": " ".join(verdict(outcome)),
+        "departures": [
+            {"of": panel.statistic.name, "side": "above" if side > 0 else "below"}
+            | {"from": first, "to": last}
+            for panel in outcome.panels
+            for side, first, last in (panel.departures() if panel.statistic.argument else [])
+        ],
+        "details": details(outcome),
+        "settings": test,
+        "notes": outcome.notes,
+    }
+
+
+def curve_columns(panel: Panel) -> dict[str, np.ndarray]:
+    statistic = panel.statistic
+    start = {statistic.argument: statistic.arguments()} if statistic.argument else {}
+    limits = {"expected": panel.reference, "lower": panel.lower, "upper": panel.upper}
+    filled = {name: values for name, values in limits.items() if not np.isnan(values).all()}
+    return start | {"estimate": panel.observed} | filled
