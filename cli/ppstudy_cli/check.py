@@ -1,0 +1,57 @@
+"""ppstudy check."""
+
+from typing import TYPE_CHECKING
+
+from ppstudy.errors import caution
+from ppstudy.report.tables import TextTable, shown
+from ppstudy_cli.console import announce_compilation, duration, print_table
+from ppstudy_cli.options import Config, Jobs, Replicates
+
+if TYPE_CHECKING:
+    from ppstudy.study.design import Study
+
+
+def size_in_words(study: "Study") -> str:
+    from ppstudy.files.columns import counted
+
+    grid = f"{counted(len(study.cells), 'cell')} × {counted(len(study.cells[0].trials), 'test')}"
+    if study.precision:
+        return f"{grid}, each cell until its intervals are within ±{study.precision:g}"
+    return f"{grid} × {counted(study.replicates, 'replicate')}"
+
+
+def check(config: Config, jobs: Jobs = None, replicates: Replicates = None) -> None:
+    """Validate a config, and show its grid, warnings and cost.
+
+    \b
+    Example:
+      ppstudy check configs/matern_power.yaml
+    """
+    from ppstudy.study.backends import open_backend
+    from ppstudy.study.config import load_config
+    from ppstudy.study.design import label_of_test
+    from ppstudy.study.planning import estimate_seconds
+    from ppstudy.study.preflight import rehearse
+
+    announce_compilation()
+    study = load_config(config, replicates=replicates)
+    preflight, workers = rehearse(study), open_backend(jobs).workers
+    print(shown(f"{study.title}: {size_in_words(study)}, in {study.window}"), end="\n\n")
+    cells = [
+        [str(number), str(cell), f"{cell.model.expected_points(cell.window) or cost.mean_n:,.0f}"]
+        for number, (cell, cost) in enumerate(zip(study.cells, preflight.costs, strict=True), 1)
+    ]
+    print_table(TextTable("", ["cell", "model", "mean n"], cells), 100)
+    print()
+    tests = [
+        [label_of_test(trial.columns), trial.test.method_in_words(), trial.test.null_in_words()]
+        for trial in study.cells[0].trials
+    ]
+    print_table(TextTable("", ["test", "p-value", "null (in cell 1)"], tests), 100)
+    seconds = estimate_seconds(study, preflight.costs, workers)
+    bound = "at most" if study.precision else "roughly"
+    print(
+        f"\nThe config is valid. With --jobs {workers} it should take {bound} {duration(seconds)}."
+    )
+    for note in preflight.cautions:
+        caution(note)

@@ -1,0 +1,15 @@
+"""ppstudy schema."""
+
+from ppstudy_cli.console import print_json
+
+
+def schema() -> None:
+    """Print a JSON Schema of the config, for editors.
+
+    \b
+    Example:
+      ppstudy schema > ppstudy.schema.json
+    """
+    from ppstudy.study.schema import config_schema
+
+    print_json(config_schema())

@@ -1,0 +1,51 @@
+"""ppstudy simulate."""
+
+import io
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ppstudy_cli import options
+from ppstudy_cli.console import announce_compilation, say, write_csv
+
+
+def simulate(
+    model: Annotated[str, typer.Argument(metavar="MODEL", help="See ppstudy list models.")],
+    settings: options.Settings = None,
+    window: Annotated[str, typer.Option(metavar="WINDOW", help=options.WINDOW)] = "0,1,0,1",
+    seed: options.Seed = 0,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the CSV here, not to the screen.")
+    ] = None,
+    plot: options.Plot = None,
+    overwrite: options.Overwrite = False,
+    plugins: options.Plugins = None,
+) -> None:
+    """Draw one data set from a model, as CSV.
+
+    \b
+    Examples:
+      ppstudy simulate poisson --set intensity=100 --out random.csv
+      ppstudy simulate ssi --set points=80 --set distance=7 --window 0,100,0,100 --plot ssi.png
+    """
+    from ppstudy.files.windows import read_window
+    from ppstudy.inference.building import build_model
+    from ppstudy.study.design import Cell
+
+    announce_compilation()
+    options.check_plot(plot)
+    entry = options.parse_settings(settings) | {"model": model}
+    built, region = build_model(entry, options.context_of(plugins)), read_window(window)
+    built.check(region)
+    data, _ = Cell(built, region, seed, share_nulls=False).draw(0)
+    if out:
+        write_csv(data.columns(), text := io.StringIO())
+        options.write_new({out: text.getvalue().encode()}, overwrite)
+        say(f"Wrote {out}, with n = {data.n:,}")
+    else:
+        write_csv(data.columns())
+    if plot:
+        from ppstudy.report.envelopes import panels_figure
+
+        options.save_plot(panels_figure(data, [], built.name), plot)
