@@ -26,6 +26,7 @@ from ppstudy_cli import (
     test,
 )
 from ppstudy_cli.console import say
+from ppstudy_cli.map import draw_map
 
 app = typer.Typer(
     add_completion=False,
@@ -50,6 +51,7 @@ for command in (
     schema.schema,
 ):
     app.command()(command)
+app.command("map")(draw_map)
 app.command("list")(catalogue.catalogue)
 
 

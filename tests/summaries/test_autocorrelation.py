@@ -110,9 +110,8 @@ def test_a_majority_of_ones_are_the_black_areas():
 
 
 def test_a_split_at_the_median_and_an_island_are_told():
-    notes = " ".join(outcome("join_count", with_island()).notes)
-    assert "median, 3.5" in notes
-    assert "without neighbours" in notes
+    assert built("join_count").details(with_island())["black"] == "values from 4 up"
+    assert "without neighbours" in outcome("join_count", with_island()).notes[0]
 
 
 @pytest.mark.parametrize("method", ["analytic", "monte_carlo"])

@@ -65,6 +65,14 @@ def test_local_tests_hold_their_size_and_their_false_discovery_rate(replicates):
     assert any_found < 0.2 + 3.5 * (0.16 / replicates) ** 0.5
 
 
+def test_the_normal_law_finds_too_many_spots_among_skewed_values():
+    """The figure that docs/maps.md gives."""
+    rows, queen = np.random.default_rng(0).lognormal(size=(1000, 49)), weights(columbus())
+    scores = (local.local_getis_ord(queen, row, star=True).z for row in rows)
+    found = [local.adjusted(local.normal_p_values(z), "fdr").min() <= 0.05 for z in scores]
+    assert np.mean(found) == pytest.approx(0.15, abs=0.04)
+
+
 def test_untested_areas_do_not_count_in_an_adjustment():
     found = local.adjusted(np.array([0.01, np.nan, 0.04]), "bonferroni")
     assert found == pytest.approx([0.02, np.nan, 0.08], nan_ok=True)

@@ -11,7 +11,7 @@ from ppstudy.files import coordinates, lattices
 from ppstudy.files.columns import Table, check_size, counted, listing, named_columns
 from ppstudy.files.geojson import polygon_of, property_table, read_features
 from ppstudy.files.numerals import as_cell
-from ppstudy.files.points import _types, measurements
+from ppstudy.files.points import categories, measurements
 from ppstudy.files.sources import Source
 from ppstudy.geometry.areas import Areas, Regions
 
@@ -41,7 +41,10 @@ def looks_like(source: Source) -> bool:
     start = _start(source)
     if _is_json(start):
         return bool(re.search(rb'"type"\s*:\s*"(Multi)?Polygon"', start))
-    return start.startswith(_LAYERED) or bool(lattices.index_columns(source.table))
+    if start.startswith(_LAYERED):
+        return True
+    has_cells = bool(lattices.index_columns(source.table))
+    return has_cells and not coordinates.has_coordinates(source.table, source.options)
 
 
 def load(source: Source) -> Areas:
@@ -67,11 +70,11 @@ def load(source: Source) -> Areas:
     shapes = _checked(shapes[np.isin(table.rows, kept.rows)], kept)
     name = source.dataset.name if source.dataset else source.path.name
     geographic = False if options.planar else table.geographic
-    areas = Areas(Regions(shapes, name, kept.rows, geographic), attributes=kept)
+    areas = Areas(Regions(shapes, name, kept.rows, geographic))
     if value is None:
         return areas
-    values, types = _types(kept, value) if as_types else (measurements(kept, value), ())
-    return replace(areas, values=values, types=types, variable=value)
+    values, types = categories(kept, value) if as_types else (measurements(kept, value), ())
+    return replace(areas, values=values, types=types, variable=value, attributes=kept)
 
 
 def _read_geojson(source: Source) -> tuple[Table, np.ndarray]:

@@ -52,6 +52,19 @@ def load_for(users: Sequence[Any], source: str | Path, options: ReadOptions) -> 
     return load_data(source, options, kinds or users[0].takes, any(u.uses_values for u in users))
 
 
+def load_whatever(name: str | Path, options: ReadOptions) -> Data:
+    """Areas if the file has them, else samples if a value is named, else a point pattern."""
+    source = Source.find(name, options, needs_values=False)
+    if source.dataset and source.dataset.kind != "Pattern":
+        kind = source.dataset.kind
+    elif _looks_like("Areas", source):
+        kind = "Areas"
+    else:
+        kind = "Samples" if options.value else "Pattern"
+    source.needs_values = kind != "Pattern"
+    return _loader(kind).load(source)
+
+
 def open_setting(folder: Path) -> Opener:
     """Reads the files that a config in `folder` names."""
 

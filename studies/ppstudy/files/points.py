@@ -75,7 +75,7 @@ def pattern_of(
     if value is None:
         return pattern
     if as_types:
-        values, types = _types(table, value)
+        values, types = categories(table, value)
         return replace(pattern, values=values, types=types)
     return pattern.with_values(measurements(table, value))
 
@@ -102,7 +102,7 @@ def measurements(table: Table, name: str) -> np.ndarray:
     return values
 
 
-def _types(table: Table, name: str) -> tuple[np.ndarray, tuple[str, ...]]:
+def categories(table: Table, name: str) -> tuple[np.ndarray, tuple[str, ...]]:
     labels = table.text(name)
     types = sorted(set(labels))
     if all(map(is_number, types)):

@@ -13,6 +13,8 @@ def looks_like(source: Source) -> bool:
 
 def load(source: Source) -> Samples:
     source.needs_values = True
+    if source.window is None:  # it only frames the maps, so an estimate needs no warning
+        source.window_flag = None
     sites = points.load(source)
     if sites.types or sites.values is None:
         raise InputError(

@@ -178,14 +178,16 @@ class JoinCount(Count):
     def scores(self, data: Areas, values: np.ndarray) -> np.ndarray:
         if len(data.types) > 2:
             return values
-        if self.threshold is not None:
-            black = values > self.threshold
-        else:
-            ordered = np.sort(values, axis=-1)
-            middle, top = ordered[..., [(data.n - 1) // 2]], ordered[..., -1:]
-            # If most areas have the highest value, those are the black ones.
-            black = (values > middle) | (values == top)
+        black = self._black(data, values)
         return 1.0 * (~black if self.joins == "white" else black)
+
+    def _black(self, data: Areas, values: np.ndarray) -> np.ndarray:
+        if self.threshold is not None:
+            return values > self.threshold
+        ordered = np.sort(values, axis=-1)
+        middle, top = ordered[..., [(data.n - 1) // 2]], ordered[..., -1:]
+        # If most areas have the highest value, those are the black ones.
+        return (values > middle) | (values == top)
 
     def comparison_code(self) -> int:
         return joins.UNLIKE if self.joins == "unlike" else joins.PRODUCT
@@ -193,14 +195,12 @@ class JoinCount(Count):
     def factor(self, n: int, total_weight: float) -> float:
         return 1 / 2
 
-    def cautions(self, data: Any, analytic: bool) -> list[str]:
-        found = super().cautions(data, analytic)
-        if not data.types and self.threshold is None and len(np.unique(data.values)) > 2:
-            found.append(
-                f"the values were split into two colours at their median, "
-                f"{np.median(data.values):.6g}; set threshold to choose, or --types for categories"
-            )
-        return found
+    def details(self, data: Any) -> dict[str, float | str]:
+        if len(data.types) > 2:
+            return {"colours": len(data.types), **super().details(data)}
+        black = self._black(data, data.values)
+        rule = data.types[-1] if data.types else f"values from {data.values[black].min():.6g} up"
+        return {"black": rule, "black areas": int(black.sum()), **super().details(data)}
 
 
 class CrossProduct(Count):

@@ -69,6 +69,7 @@ class TrendSurface(ValueStatistic):
     takes = (Samples,)
     one_sided = True
     above = "a trend"
+    null_words = "a surface of the lower degree, with independent normal errors"
 
     degree: int = Field(1, ge=1, le=MOST_DEGREE, description="Of the surface: 1 is a plane")
     against: int | None = Field(

@@ -74,3 +74,7 @@ class MapKind(Component):
 
 
 MAPS = Catalogue("kind of map", MapKind, "ppstudy.report.maps")
+
+
+def default_kind(data: Data) -> type[MapKind]:
+    return next(kind for kind in MAPS.classes if kind.is_default and isinstance(data, kind.takes))

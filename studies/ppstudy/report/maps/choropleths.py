@@ -111,10 +111,12 @@ class EmpiricalBayes(GradedMap):
 
     name = "empirical_bayes"
 
-    population: str = Field(description="The column of the populations at risk")
+    population: str | None = Field(None, description="The column of the populations at risk")
     per: PositiveFloat = Field(1, description="Give rates for this many people, 1000 say")
 
     def compute(self, data: Any, stream: Stream) -> Map:
+        if self.population is None:
+            raise InputError("name the column of the populations at risk: --set population=COLUMN")
         attributes, column = self.attribute(data, "population")
         cases, populations = data.values, attributes.numbers(column)
         for faulty, rule in (

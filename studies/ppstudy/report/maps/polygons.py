@@ -13,7 +13,7 @@ from matplotlib.collections import PathCollection
 from matplotlib.patches import Patch
 from matplotlib.path import Path
 
-from ppstudy.geometry.areas import Regions
+from ppstudy.geometry.areas import Areas, Regions
 from ppstudy.report.style import COLOURS, GREY, wrapped
 
 Scheme = Literal["quantiles", "equal_intervals"]
@@ -95,6 +95,16 @@ def draw_areas(axes: Axes, regions: Regions, classes: Classes, title: str) -> No
     ]
     axes.legend(handles=handles, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=2)
     axes.set_title(wrapped(title, 60))
+
+
+def draw_values(axes: Axes, areas: Areas) -> None:
+    """A choropleth with the usual classes, to stand beside a test."""
+    assert areas.values is not None
+    if areas.types:
+        classes = Classes.of_types(areas.values, areas.types)
+    else:
+        classes = Classes.between(areas.values, class_breaks(areas.values, 5, "quantiles"))
+    draw_areas(axes, areas.regions, classes, f"{areas.variable}, n = {areas.n:,}")
 
 
 def _paths(regions: Regions) -> list[Path]:
