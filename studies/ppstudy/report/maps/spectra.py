@@ -18,6 +18,8 @@ from ppstudy.summaries.periodogram import (
     periodogram,
 )
 
+_ORDINATE_TICKS = [0, *(step * 10**power for power in range(7) for step in (1, 3))]
+
 
 class PeriodogramMap(MapKind):
     """The strength of each wave across the window, which is 1 on average under CSR."""
@@ -42,7 +44,7 @@ class PeriodogramMap(MapKind):
             "its frequency": str(tuple(vectors[ordinates.argmax()].tolist())),
         }
         # The scale reaches 8 at least, so that noise looks like noise.
-        scale = {"norm": "asinh", "vmin": 0, "vmax": max(8, ordinates.max()), "cmap": "magma"}
+        scale = {"norm": "asinh", "vmin": 0, "vmax": max(8, ordinates.max()), "cmap": "magma_r"}
         first, *others = _sections(grid, "pqt", np.ones(grid.ndim), "periodogram", scale)
         table = dict(zip("pqt", vectors.T, strict=False)) | {"periodogram": ordinates}
         return Map(table, figures, first, tuple(others))
@@ -97,7 +99,10 @@ def _sections(
         image = axes.imshow(plane.T, origin="lower", extent=extent, **scale)
         axes.set(xlabel=names[across], ylabel=names[up])
         bar = axes.inset_axes((1.03, 0.05, 0.035, 0.9))
-        axes.figure.colorbar(image, cax=bar, label=label, format="%g")
+        ticks = _ORDINATE_TICKS if "norm" in scale else None
+        axes.figure.colorbar(
+            image, cax=bar, label=label, ticks=ticks, format="%.7g"
+        ).minorticks_off()
 
     planes = [(0, 1)] if grid.ndim == 2 else [(0, 1), (0, 2), (1, 2)]
     return [partial(draw, across, up) for across, up in planes]

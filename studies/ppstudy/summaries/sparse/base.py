@@ -96,7 +96,7 @@ class SparseStatistic(Statistic):
         notes = []
         if m > (tenth if analytic else max(tenth, _FEWEST_BY_DEFAULT)):
             effect = (
-                "the analytic p-value is too small; use method monte_carlo"
+                "the analytic p-value tends to be too small; use method monte_carlo"
                 if analytic
                 else "the Monte Carlo p-value allows for that, but an analytic one would not"
             )
