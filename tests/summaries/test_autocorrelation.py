@@ -88,6 +88,7 @@ def test_the_moments_are_those_of_all_permutations(variant, weights):
     data, statistic = with_island(), built(**variant, **weights, standardise=True)
     everything = statistic.compute_many(data, np.array(list(permutations(data.values))))
     assert statistic.moments(data) == pytest.approx((everything.mean(), everything.var()))
+    assert statistic.theory(data) == pytest.approx(everything.mean())
 
 
 @pytest.mark.parametrize("variant", VARIANTS, ids=str)

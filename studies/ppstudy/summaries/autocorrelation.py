@@ -125,6 +125,9 @@ class Moran(Coefficient):
     def factor(self, n: int, total_weight: float) -> float:
         return 1 / total_weight
 
+    def theory(self, data: Areas) -> float:
+        return -1 / (data.n - 1)
+
     def normal_variance(self, n: int, s0: float, s1: float, s2: float) -> float:
         return (n * n * s1 - n * s2 + 3 * s0**2) / ((n * n - 1) * s0**2) - 1 / (n - 1) ** 2
 
@@ -139,6 +142,9 @@ class Geary(Coefficient):
 
     def factor(self, n: int, total_weight: float) -> float:
         return (n - 1) / (2 * n * total_weight)
+
+    def theory(self, data: Areas) -> float:
+        return 1
 
     def normal_variance(self, n: int, s0: float, s1: float, s2: float) -> float:
         return ((2 * s1 + s2) * (n - 1) - 4 * s0**2) / (2 * (n + 1) * s0**2)
