@@ -175,6 +175,8 @@ def test_cautions():
         assert "over a tenth of the 400 points" in note
     [note] = outcome("hines", pattern, guard=0, method="analytic").notes
     assert "edge" in note
+    [note] = outcome("area_2", pattern, method="analytic").notes
+    assert "rejects too often" in note
 
 
 @pytest.mark.parametrize(("name", "guard"), [("uniform", 0.5), ("polygon", 0.6)])
@@ -195,6 +197,7 @@ def test_other_refusals():
 
 
 @pytest.mark.parametrize("replicates", [400, pytest.param(10_000, marks=pytest.mark.verify)])
+@pytest.mark.filterwarnings("ignore:.*over a tenth")
 def test_monte_carlo_sizes_hold_despite_edges_and_overlap(replicates):
     keys = {"sample_points": 25, "guard": 0, "simulations": 39}
     tests = [

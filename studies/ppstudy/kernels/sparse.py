@@ -6,6 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from ppstudy.kernels.compiled import finite_kernel
+from ppstudy.kernels.tallies import ROUNDING
 
 _FAR = 1e300
 
@@ -20,6 +21,8 @@ def nearest_events(
     own: np.ndarray | None,
     facing: np.ndarray | None,
     wanted: int,
+    order: np.ndarray | None,
+    slack: float,
 ) -> tuple[np.ndarray, np.ndarray]:
     """The `wanted` nearest events to each origin, in patterns sorted by `sort_into_cells`.
 
@@ -27,6 +30,8 @@ def nearest_events(
     `facing`, shaped like `origins`, the normal of a half-plane to keep to. Returns the events'
     sorted places by rank, pattern and location, and their offsets by axis too. Where events run
     out, the place is −1 and the offset NaN.
+
+    With `order`, of events that are equally far but for rounding, the earliest in it comes first.
     """
     xs, ys = coordinates[0], coordinates[1]
     _, patterns, locations = origins.shape
@@ -70,6 +75,11 @@ def nearest_events(
                 for k in range(count):
                     best = np.uint64(k) if squares[k] < least else best
                     least = min(least, squares[k])
+                if order is not None:
+                    tied = (math.sqrt(least) * (1 + ROUNDING) + 2 * slack) ** 2
+                    for k in range(count):
+                        if squares[k] <= tied and order[found[k]] < order[found[best]]:
+                            best = np.uint64(k)
                 squares[best], event = _FAR, found[best]
                 places[rank, p, i] = event
                 offsets[0, rank, p, i], offsets[1, rank, p, i] = xs[event] - x, ys[event] - y

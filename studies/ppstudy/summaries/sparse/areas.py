@@ -39,3 +39,12 @@ class SecondArea(SparseStatistic):
 
     def tails(self, value: float, data: Any) -> tuple[float, float]:
         return normal_tails(value * math.sqrt(self.locations(data)))
+
+    def cautions(self, data: Any, analytic: bool) -> list[str]:
+        notes = super().cautions(data, analytic)
+        if analytic and self.locations(data) < 100:
+            notes.append(
+                "under 100 sample points, the normal law of area_2 rejects too often (at alpha "
+                "0.05, 9% of the time with 10); use method monte_carlo"
+            )
+        return notes

@@ -162,8 +162,11 @@ class Survey:
     def _search(
         self, origins: np.ndarray, own: np.ndarray | None, facing: np.ndarray | None, wanted: int
     ) -> tuple[np.ndarray, np.ndarray]:
-        cells = self._coordinates, self._layout, self._bounds, self.patterns.window.sides
-        return nearest_events(*cells, origins, own, facing, wanted)
+        window = self.patterns.window
+        cells = self._coordinates, self._layout, self._bounds, window.sides
+        # In rounded data an event's neighbours often tie, which matters if their directions do.
+        order = self._order if own is not None and wanted > 1 else None
+        return nearest_events(*cells, origins, own, facing, wanted, order, window.slack)
 
 
 def _lengths(offsets: np.ndarray) -> np.ndarray:
