@@ -2,7 +2,7 @@
 
 A search is a generator: it yields the replicates that it wants at some values, and is sent the
 rejections. It scans the range, bisects, and then samples about the crossing, where it fits a
-logistic line. The interval is Fieller's (1954).
+logistic line.
 """
 
 import math
@@ -11,6 +11,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ppstudy.study.logistic import Line, logit
 from ppstudy.study.precision import Z, wilson
 
 Requests = dict[float, int]
@@ -18,8 +19,9 @@ Requests = dict[float, int]
 _SCAN_POINTS, _SCAN_REPLICATES = 7, 60
 _ROUNDS = 60
 
-# On the logit scale: the line is fitted this near to the target, and sampled this far either side.
-_NEAR, _FLANK = 1.1, 0.6
+# Distances from the target, in logits: values within the first set the line's slope, and within the
+# second its height. The third is where the slope is sampled.
+_NEAR, _CORE, _FLANK = 1.1, 0.25, 0.7
 
 
 @dataclass(frozen=True)
@@ -79,7 +81,8 @@ class Search:
         return values, hits, trials
 
     def run(self) -> Generator[Requests, Requests, Answer]:
-        positions = np.linspace(*map(self._position, self._ends), _SCAN_POINTS)
+        first, last = map(self._position, self._ends)
+        positions = np.linspace(first, last, _SCAN_POINTS)
         yield from self._look(dict.fromkeys(map(self._site, positions), _SCAN_REPLICATES))
         monotone = self._orient()
         for _ in range(_ROUNDS):
@@ -120,38 +123,46 @@ class Search:
         if above in (0, len(values)):
             return self._at_an_end(values, reached=above == 0)
         positions = np.array([self._position(value) for value in values])
-        excess = _logit(smooth) - _logit(self._target)
+        excess = logit(smooth) - logit(self._target)
         bracket = slice(above - 1, above + 1)
         middle = self._site(positions[bracket].mean())
         divisible = middle not in values and np.ptp(positions[bracket]) > 1e-6 * np.ptp(positions)
-        ends = sorted(values[bracket])
-        rough = Answer("found", values[above], *ends)
+        reaching = values[above]
+        rough = Answer("found", reaching, min(values[bracket]), max(values[bracket]))
         if divisible and np.abs(excess[bracket]).max() > _NEAR:
             return rough, {middle: _SCAN_REPLICATES}
 
-        near = np.abs(excess) <= _NEAR
-        near[bracket] = True
-        line = _Line(positions[near], hits[near], trials[near], self._target)
-        if line.slope > 0:  # choosing by the line, not by each point's own luck, avoids a bias
-            near = np.abs(line.slope * (positions - line.root)) <= _NEAR
-            near[bracket] = True
-            line = _Line(positions[near], hits[near], trials[near], self._target)
+        def fit(chosen: np.ndarray, like: Line | None = None) -> Line:
+            if like is None or not chosen.any():
+                chosen[bracket] = True
+            return Line.fit(positions[chosen], hits[chosen], trials[chosen], self._target, like)
+
         batch = max(self._needed // 12, 20)
         spent = trials.sum() > 6 * self._needed + 2000
-        if line.slope <= 0:
+        wide = fit(np.abs(excess) <= _NEAR)
+        if wide.slope > 0:  # choosing by the line, not by each value's own luck, avoids a bias
+            wide = fit(np.abs(wide.slope * (positions - wide.root)) <= _NEAR)
+        if wide.slope <= 0:
             wider = values[max(above - 2, 0) : above + 2]
-            return Answer("found", values[above]), {} if spent else dict.fromkeys(wider, batch)
+            return Answer("found", reaching), {} if spent else dict.fromkeys(wider, batch)
         low, high = wilson(hits[bracket], trials[bracket])
         if not divisible and high[0] < self._target < low[1] and trials[bracket].min() > batch:
             # Power jumps over the target, between two values with none to try in between.
-            return Answer("found", *[values[above]] * 3) if self._whole else rough, {}
-        answer = self._answer(line)
-        precise = line.variance * self._target * (1 - self._target) * self._needed <= 1
-        if spent or (precise and line.slope > 4 * line.slope_se):
-            return answer, {}
-        steps = (-1, 1) if precise else (-1, 0, 1)
-        sites = [self._site(line.root + step * _FLANK / line.slope) for step in steps]
-        return answer, dict.fromkeys(sites if len(set(sites)) > 1 else values[bracket], batch)
+            return Answer("found", reaching, reaching, reaching) if self._whole else rough, {}
+
+        # The curve bends, so only the values next to the crossing may set the line's height.
+        line = wide
+        for _ in range(2):
+            line = fit(np.abs(line.slope * (positions - line.root)) <= _CORE, wide)
+        requests: Requests = {}
+        if line.variance * self._target * (1 - self._target) * self._needed > 1:
+            site = self._site(line.root)
+            close = abs(line.slope * (self._position(site) - line.root)) <= _CORE
+            requests = dict.fromkeys([site] if close else values[bracket], 3 * batch)
+        if line.slope < 6 * line.slope_se:
+            for side in (-1, 1):
+                requests.setdefault(self._site(line.root + side * _FLANK / line.slope), batch)
+        return self._answer(line), {} if spent else requests
 
     def _at_an_end(self, values: list[float], reached: bool) -> tuple[Answer, Requests]:
         """No crossing is in sight, so make sure of the end that is nearest to one."""
@@ -162,7 +173,7 @@ class Search:
         answer = Answer("reached_throughout", value) if reached else Answer("out_of_reach", None)
         return answer, {} if sure or trials >= self._needed else {value: trials}
 
-    def _answer(self, line: "_Line") -> Answer:
+    def _answer(self, line: Line) -> Answer:
         first, last = sorted(map(self._position, self._ends))
         before, after = line.interval()
         limits = [self._reaching(p) if first <= p <= last else None for p in (before, after)]
@@ -173,39 +184,3 @@ class Search:
         """The value at a position; if it must be whole, the next on the side of more power."""
         value = self._value(position)
         return self._sign * math.ceil(self._sign * value - 1e-9) if self._whole else value
-
-
-def _logit(p: np.ndarray | float) -> np.ndarray:
-    return np.log(p / (1 - np.asarray(p)))
-
-
-class _Line:
-    """A logistic regression of power on position, less the target's logit."""
-
-    def __init__(self, x: np.ndarray, hits: np.ndarray, trials: np.ndarray, target: float) -> None:
-        hits, trials = hits + 0.25, trials + 0.5  # keeps the fit finite at powers of 0 and 1
-        p = hits / trials
-        for _ in range(25):
-            weights = trials * p * (1 - p)
-            working = _logit(p) + (hits - trials * p) / weights
-            self._centre = float(np.average(x, weights=weights))
-            level = float(np.average(working, weights=weights))
-            spread = float(weights @ (x - self._centre) ** 2)
-            self.slope = float(weights @ ((x - self._centre) * working)) / spread
-            p = 1 / (1 + np.exp(-(level + self.slope * (x - self._centre)).clip(-12, 12)))
-        self._level, self._level_variance = level - float(_logit(target)), 1 / weights.sum()
-        self.slope_se = spread**-0.5
-        self.root = self._centre - self._level / (self.slope or 1e-300)
-        self.variance = (
-            self._level_variance + min(abs(self.root - self._centre), 1e100) ** 2 / spread
-        )
-        """Of the fitted logit at the root."""
-
-    def interval(self) -> tuple[float, float]:
-        """The positions at which the target is within the line's 95% band."""
-        a = self.slope**2 - (Z * self.slope_se) ** 2
-        if a <= 0:
-            return -math.inf, math.inf
-        b, c = self._level * self.slope, self._level**2 - Z**2 * self._level_variance
-        half = math.sqrt(b * b - a * c)
-        return self._centre + (-b - half) / a, self._centre + (-b + half) / a
