@@ -37,9 +37,10 @@ def check(config: Config, jobs: Jobs = None, replicates: Replicates = None) -> N
     study = load_config(config, replicates=replicates)
     preflight, workers = rehearse(study), open_backend(jobs).workers
     print(shown(f"{study.title}: {size_in_words(study)}, in {study.window}"), end="\n\n")
+    counts = (cell.model.expected_points(cell.window) for cell in study.cells)
     cells = [
-        [str(number), str(cell), f"{cell.model.expected_points(cell.window) or cost.mean_n:,.0f}"]
-        for number, (cell, cost) in enumerate(zip(study.cells, preflight.costs, strict=True), 1)
+        [str(number), str(cell), "" if count is None else f"{count:,.0f}"]
+        for number, (cell, count) in enumerate(zip(study.cells, counts, strict=True), 1)
     ]
     print_table(TextTable("", ["cell", "model", "mean n"], cells), 100)
     print()

@@ -66,7 +66,8 @@ class Settings(BaseModel):
     @classmethod
     def accepts(cls, key: str) -> frozenset[Any]:
         """The plain types and literal words that a setting admits."""
-        return _accepted(cls.model_fields[key].annotation)
+        annotation: Any = cls.model_fields[key].annotation
+        return _accepted(annotation)
 
     def replace(self, **changes: Any) -> Self:
         """A copy with some settings changed. The new values are trusted, not validated."""

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.random import Generator
 
 from ppstudy.geometry.windows import Box, Window, rejection_sample
+from ppstudy.kernels.trends import match_means, moments
 
 _POLYGON_TILES = 4096
-_STEEPEST = 600.0
 
 
 class Trend:
@@ -32,7 +32,7 @@ class Trend:
     def mean_relative(self) -> float:
         """The mean of `relative` over the window."""
         scaled = self.slope * self.window.sides
-        log_mean = _moments(self.window, scaled[np.newaxis])[0][0]
+        log_mean = moments(scaled, *_tiles(self.window))[0]
         return float(np.exp(log_mean - np.maximum(scaled, 0).sum()))
 
     def sample(self, count: int, rng: Generator) -> np.ndarray:
@@ -51,24 +51,13 @@ class Trend:
 
 
 def fit_slopes(window: Window, centroids: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Maximum-likelihood slopes of patterns with these centroids, by Newton's method.
+    """Maximum-likelihood slopes of patterns with these centroids.
 
     Also the log of the window's mean of exp(slope · (position − lower corner)) for each.
     """
-    targets = (centroids - window.lower) / window.sides
-    slopes = np.zeros_like(targets)
-    moving = np.arange(len(targets))
-    for _ in range(60):
-        _, mean, covariance = _moments(window, slopes[moving])
-        step = np.linalg.solve(covariance, (targets[moving] - mean)[..., np.newaxis])[..., 0]
-        length = np.abs(step).max(axis=1, keepdims=True)
-        longest = 4 + np.abs(slopes[moving]).max(axis=1, keepdims=True)
-        step *= longest / np.maximum(length, longest)
-        # Points that all lie on one edge ask for an infinite slope.
-        slopes[moving] = np.clip(slopes[moving] + step, -_STEEPEST, _STEEPEST)
-        if not len(moving := moving[length[:, 0] > 1e-9]):
-            break
-    return slopes / window.sides, _moments(window, slopes)[0]
+    targets = np.ascontiguousarray((centroids - window.lower) / window.sides)
+    slopes, log_means = match_means(targets, *_tiles(window))
+    return slopes / window.sides, log_means
 
 
 @lru_cache(maxsize=16)
@@ -79,31 +68,3 @@ def _tiles(window: Window) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     shares = window.tile_sizes(shape) / window.size
     centres = (window.tile_centres(shape) - window.lower) / window.sides
     return centres[shares > 0], shares[shares > 0], 0.5 / np.array(shape)
-
-
-def _moments(window: Window, slopes: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Log mass, mean and covariance of each row's density. Whole tiles are integrated exactly."""
-    centres, shares, half = _tiles(window)
-    exponents = np.einsum("pa,ta->pt", slopes, centres)
-    top = exponents.max(axis=1)
-    weights = shares * np.exp(exponents - top[:, np.newaxis])
-    mass = weights.sum(axis=1)
-    weights /= mass[:, np.newaxis]
-    mean = np.einsum("pt,ta->pa", weights, centres)
-    offsets = centres - mean[:, np.newaxis]
-    covariance = np.einsum("pt,pta,ptb->pab", weights, offsets, offsets)
-
-    # Within a tile, each axis follows a truncated exponential law. Series serve near zero.
-    t = np.abs(slopes * half)
-    small, safe = t < 1e-2, np.maximum(t, 1e-2)
-    log_mass = np.where(
-        small, t**2 / 6 - t**4 / 180, safe + np.log(-np.expm1(-2 * safe) / (2 * safe))
-    )
-    shift = np.where(small, t / 3 - t**3 / 45, 1 / np.tanh(safe) - 1 / safe)
-    variance = np.where(small, 1 / 3, 1 / safe**2 + 1 - 1 / np.tanh(safe) ** 2)
-    covariance += (variance * half**2)[..., np.newaxis] * np.eye(len(half))
-    return (
-        top + np.log(mass) + log_mass.sum(axis=1),
-        mean + np.sign(slopes) * shift * half,
-        covariance,
-    )

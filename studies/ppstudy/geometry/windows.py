@@ -76,6 +76,10 @@ class Window(ABC):
     def clip(self, points: np.ndarray) -> np.ndarray:
         return points.compress(self.contains(points), axis=0)
 
+    def wrapped(self, points: np.ndarray) -> np.ndarray:
+        """The points moved into the bounding box, as if it were a torus."""
+        return self.lower + (points - self.lower) % self.sides
+
     def grown(self, margin: float) -> "Box":
         """A box that holds everything within `margin` of the window."""
         return Box(self.lower - margin, self.upper + margin)

@@ -14,6 +14,7 @@ from ppstudy.geometry.patterns import Pattern, Patterns
 from ppstudy.geometry.trends import Trend, fit_slopes
 from ppstudy.geometry.windows import Box
 from ppstudy.inference.fitting import fit_clusters
+from ppstudy.kernels.shuffling import permutations
 from ppstudy.models.base import Model
 from ppstudy.models.clusters import MaternCluster, PoissonCluster, Thomas
 from ppstudy.models.poisson import Binomial, Poisson
@@ -77,11 +78,7 @@ class RandomLabelling(Null):
     words = "random labelling (values unrelated to position)"
 
     def sampler(self, data: Any) -> Sampler:
-        def draw(count: int, rng: Generator) -> Batch:
-            values = np.tile(data.values, (count, 1))
-            return Relabellings(data, rng.permuted(values, axis=1, out=values))
-
-        return draw
+        return lambda count, rng: Relabellings(data, permutations(data.values, count, rng))
 
 
 class ToroidalShift(Null):
@@ -99,7 +96,7 @@ class ToroidalShift(Null):
 
         def draw(count: int, rng: Generator) -> Batch:
             shifts = rng.random((count, len(data.types), window.dimension)) * window.sides
-            moved = (data.points - window.lower + shifts[:, kinds]) % window.sides + window.lower
+            moved = window.wrapped(data.points + shifts[:, kinds])
             starts, values = np.arange(count + 1) * data.n, np.tile(data.values, count)
             return Patterns(np.vstack(moved), starts, window, values, data.types)
 

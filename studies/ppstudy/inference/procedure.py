@@ -163,7 +163,7 @@ class Procedure:
         sides = sorted({"greater", "less"} & set(self.alternatives))
         source = "analytic" if self.analytic else f"{self.simulations:,} simulations"
         return ", ".join(
-            filter(None, [measures, *sides, source, self.refits and f"{self.refits} refits"])
+            filter(None, [measures, *sides, source, f"{self.refits} refits" * bool(self.refits)])
         )
 
     def null_in_words(self) -> str:

@@ -39,20 +39,21 @@ def isotropic_in_rectangle(
     `inverses` are 1 / radius. Only if `wide` can a circle reach the further sides too.
     """
     # A loop that gathers does not vectorise, so that is done first.
+    near_x, near_y = scratch[0], scratch[1]
     for k in range(len(centres)):
-        weights[k], scratch[k] = gaps_x[centres[k]], gaps_y[centres[k]]
-    if not wide:
-        for k in range(len(centres)):
-            a, b = arc_cosine(weights[k] * inverses[k]), arc_cosine(scratch[k] * inverses[k])
-            weights[k] = _weight(2 * math.pi - (2 * (a + b) - _corner(a, b)))
-        return
+        near_x[k], near_y[k] = gaps_x[centres[k]], gaps_y[centres[k]]
+    for k in range(len(centres)):
+        a, b = arc_cosine(near_x[k] * inverses[k]), arc_cosine(near_y[k] * inverses[k])
+        weights[k] = _weight(2 * math.pi - (2 * (a + b) - _corner(a, b)))
     width, height = sides[0], sides[1]
-    for k in range(len(centres)):
-        a, b = arc_cosine(weights[k] * inverses[k]), arc_cosine(scratch[k] * inverses[k])
-        c = arc_cosine((width - weights[k]) * inverses[k])
-        d = arc_cosine((height - scratch[k]) * inverses[k])
-        further = 2 * (c + d) - _corner(a, d) - _corner(c, b) - _corner(c, d)
-        weights[k] = _weight(2 * math.pi - (2 * (a + b) - _corner(a, b)) - further)
+    # The other circles keep the weights above, to the last bit, however far the search goes.
+    for k in range(len(centres) if wide else 0):
+        a, b = arc_cosine(near_x[k] * inverses[k]), arc_cosine(near_y[k] * inverses[k])
+        c = arc_cosine((width - near_x[k]) * inverses[k])
+        d = arc_cosine((height - near_y[k]) * inverses[k])
+        corners = _corner(a, b) + _corner(a, d) + _corner(c, b) + _corner(c, d)
+        weight = _weight(2 * math.pi - 2 * (a + b + c + d) + corners)
+        weights[k] = weight if c + d > 0 else weights[k]
 
 
 @finite_kernel

@@ -18,7 +18,7 @@ def nearest_neighbours(
 ) -> None:
     """By comparing all pairs, for the chosen patterns. `coordinates` has a row for each axis."""
     xs, ys, zs = coordinates[0], coordinates[1], coordinates[-1]
-    depth = float(len(coordinates) == 3)
+    depth = len(coordinates) - 2.0  # 0 in the plane
     for p in chosen:
         start, stop = np.uint64(starts[p]), np.uint64(starts[p + 1])
         for i in range(start, stop):

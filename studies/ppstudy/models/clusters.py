@@ -131,6 +131,5 @@ class NeymanScott(PointModel):
         share = window.size / torus.size
         parents = torus.uniform(round(self.clusters / share), rng)
         centres = parents[np.arange(round(self.points / share)) % len(parents)]
-        scattered = centres + rng.normal(0, self.sigma, centres.shape)
-        points = torus.lower + (scattered - torus.lower) % torus.sides
+        points = torus.wrapped(rng.normal(centres, self.sigma))
         return window.clip(np.vstack([parents, points]) if self.keep_parents else points)

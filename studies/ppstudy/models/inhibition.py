@@ -1,11 +1,13 @@
 """Points that keep their distance."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from numpy.random import Generator
 from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt
 
+from ppstudy import limits
 from ppstudy.errors import SettingError
 from ppstudy.geometry.windows import Window, ball_size
 from ppstudy.kernels.inhibition import births_and_deaths, first_comers, sequential
@@ -36,23 +38,46 @@ class SequentialInhibition(PointModel):
         if self.points > 10 and covered > 1.05 * _JAMMING[window.dimension]:
             raise self._too_dense()
 
+    def proposer(self, window: Window, rng: Generator) -> Callable[[int], np.ndarray]:
+        """A source of about so many candidate points in the window."""
+        return lambda count: window.uniform(count, rng)
+
     def simulate(self, window: Window, rng: Generator) -> np.ndarray:
+        propose = self.proposer(window, rng)
         kept, tried = np.empty((0, window.dimension)), 0
         while len(kept) < self.points:
             if tried > min(_TRIES_PER_POINT * (self.points + 100), 20_000_000):
                 raise self._too_dense()
             more = min(2 * self.points + tried, 500_000)
-            pool = np.vstack([kept, window.uniform(more, rng) - window.lower])
+            pool = np.vstack([kept, propose(more) - window.lower])
             count = sequential(pool, len(kept), self.points, self.distance, window.sides)
             kept, tried = pool[:count], tried + more
         return kept + window.lower
 
     def _too_dense(self) -> SettingError:
         return SettingError(
-            f"ssi cannot place {self.points:,} points at distance {self.distance:g} in this "
-            "window; lower distance or points, or use jittered_grid",
+            f"{self.name} cannot place {self.points:,} points at distance {self.distance:g} in "
+            "this window; lower distance or points, or use jittered_grid",
             "distance",
         )
+
+
+class InhibitedClusters(SequentialInhibition):
+    """As ssi, but proposed round a few parents: regular at short range, and clustered beyond."""
+
+    name = "inhibited_clusters"
+
+    clusters: int = Field(ge=1, le=limits.POINTS, description="Number of clusters")
+    sigma: PositiveFloat = Field(description="Standard deviation of an offset along each axis")
+
+    def proposer(self, window: Window, rng: Generator) -> Callable[[int], np.ndarray]:
+        parents = window.uniform(self.clusters, rng)
+
+        def propose(count: int) -> np.ndarray:
+            scattered = rng.normal(parents[rng.integers(self.clusters, size=count)], self.sigma)
+            return window.clip(window.wrapped(scattered))
+
+        return propose
 
 
 class MaternHardcore(PointModel):

@@ -52,9 +52,21 @@ class PointModel(Model):
     def draw(self, window: Window, rng: Generator) -> Pattern:
         window, source, trend = _prepare(self, window)
         points = source.simulate(window, rng)
+        if not type(self).__module__.startswith("ppstudy."):
+            points = self._vetted(points, window)
         if trend is not None:
             points = points[rng.random(len(points)) < trend.relative(points)]
         return self.marked(Pattern(points, window), rng)
+
+    def _vetted(self, points: Any, window: Window) -> np.ndarray:
+        """Kernels trust their points, so those of a plug-in are checked."""
+        points = np.asarray(points, dtype=float)
+        if points.size and points.shape[1:] != (window.dimension,):
+            raise InputError(f"{self.name} must give a row of {window.dimension} numbers per point")
+        points = points.reshape(-1, window.dimension)
+        if not (np.isfinite(points).all() and window.contains(points).all()):
+            raise InputError(f"{self.name} gave points outside the window; use window.clip")
+        return points
 
     def marked(self, pattern: Pattern, rng: Generator) -> Pattern:
         if self.marks is None:

@@ -120,12 +120,13 @@ def _draw_dots(axes: Axes, chart: Chart, styles: dict[str, Any], alpha: float) -
 
 
 @house_style()
-def heat_map(results: Results) -> Figure:
-    """Every cell against every test, at the first alpha."""
+def heat_map(results: Results, names: list[str] | None = None) -> Figure:
+    """Every cell against every test, at the first alpha. `names` are the cells'."""
+    names = names or cell_names(results)
     manifest, step = results.manifest, len(results.manifest["alphas"])
     every = results.power["power"].to_numpy()[::step].reshape(len(manifest["cells"]), -1)
     power = every[:_MOST_ROWS, :_MOST_COLUMNS]
-    rows = [wrapped(name, 150).replace("\n", " ") for name in cell_names(results)[: len(power)]]
+    rows = [wrapped(name, 150).replace("\n", " ") for name in names[: len(power)]]
     columns = [wrapped(label, 60) for label in results.places["label"][::step][: power.shape[1]]]
     width = 1.2 + 0.3 * len(columns) + 0.058 * max(map(len, rows))
     figure, [axes] = panels(1, size=(max(width, 6), 2.4 + 0.2 * len(rows)))

@@ -4,10 +4,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ppstudy.geometry.areas import Areas
 from ppstudy.geometry.data import Data
 from ppstudy.inference.outcome import Outcome, Panel
 from ppstudy.report.data_plots import draw_points, draw_window
+from ppstudy.report.maps.polygons import draw_values
 from ppstudy.report.style import COLOURS, GREY, PALE, house_style, panels, wrapped
+from ppstudy.summaries.ripley import SquareRoot
 
 
 @house_style()
@@ -31,6 +34,9 @@ def panels_figure(data: Data, shown: list[Panel], title: str) -> Figure:
 
 
 def draw_data(axes: Axes, data: Data) -> None:
+    if isinstance(data, Areas):
+        draw_values(axes, data)
+        return
     draw_window(axes, data.window)
     draw_points(axes, data.columns())
     axes.set_title(f"n = {data.n:,}")
@@ -46,7 +52,7 @@ def _draw_curve(axes: Axes, panel: Panel) -> None:
     statistic = panel.statistic
     arguments, name = statistic.arguments(), wrapped(statistic.name, 30)
     # Beside the diagonal, an L function's departures are too small to see.
-    diagonal = np.allclose(panel.reference, arguments, rtol=0, atol=0.1 * np.ptp(arguments))
+    diagonal = isinstance(statistic, SquareRoot)
     base = arguments if diagonal else 0
     observed, lower, upper = panel.observed - base, panel.lower - base, panel.upper - base
     axes.plot(arguments, observed, color="black", linewidth=1.3, label="data", zorder=3)

@@ -106,8 +106,8 @@ def leaders(results: Results) -> dict[int, tuple[dict[str, Any], list[str]]]:
     return found
 
 
-def leaders_table(results: Results) -> TextTable:
-    names = cell_names(results)
+def leaders_table(results: Results, names: list[str] | None = None) -> TextTable:
+    names = names or cell_names(results)
     rows = [
         [
             names[cell],

@@ -1,4 +1,4 @@
-"""The look that all figures share. Figures are built without pyplot, so there is no global state."""
+"""The look that all figures share. They are built without pyplot and its global state."""
 
 import io
 import textwrap
@@ -11,6 +11,7 @@ from typing import Any
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 
 from ppstudy.errors import InputError, shorten
 
@@ -23,7 +24,7 @@ _FORMATS = ("png", "svg", "pdf")
 _SETTINGS: Any = {
     "axes.spines.right": False,
     "axes.spines.top": False,
-    "axes.prop_cycle": matplotlib.cycler(color=COLOURS),
+    "axes.prop_cycle": cycler(color=COLOURS),
     "axes.titlesize": 10,
     "figure.titlesize": 12,
     "font.size": 9,

@@ -121,7 +121,7 @@ class Archive:
         batches, rows = self._batches(), np.empty(0, ROW)
         for key, version, start, stop in self.index:
             while start < stop:
-                if not len(rows) and (rows := next(batches, None)) is None:  # type: ignore[assignment]
+                if not len(rows) and not len(rows := next(batches, rows)):
                     raise self._damaged()
                 taken, rows = rows[: stop - start], rows[stop - start :]
                 yield Segment(key, version, start, taken)

@@ -125,7 +125,7 @@ class Grid:
         return self._built[key]
 
     def _trial(self, cell: Cell, test: Procedure, index: int, swept: dict[str, Any]) -> Trial:
-        columns = {"test": test.name}
+        columns: dict[str, Any] = {"test": test.name}
         if swept:
             typed = test.statistics[0].parameters() | {
                 "statistic": test.statistics[0].name,

@@ -82,7 +82,7 @@ class _Case(NamedTuple):
 
     trial: Trial
     rows: np.ndarray
-    index: int
+    row: int
     observed: list[np.ndarray]
 
 
@@ -176,11 +176,11 @@ class _Block:
                 return self._fail(case, value)
         if test.analytic:
             try:
-                value = float(case.observed[0][0])
-                return _record(case, value, test.analytic_p(data, statistics[0], value))
+                number = float(case.observed[0][0])
+                return _record(case, number, test.analytic_p(data, statistics[0], number))
             except Exception as error:
                 return self._fail(case, error)
-        name = piece.cell.null_name(case.trial, data, piece.start + case.index, rank)
+        name = piece.cell.null_name(case.trial, data, piece.start + case.row, rank)
         demands = own_nulls if name[0] == piece.cell.stream.name else self._shared
         key = name, test.simulations, test.uses_values
         if (demand := demands.get(key)) is None:
@@ -223,18 +223,18 @@ class _Block:
 
     def _fail(self, case: _Case, error: Exception, place: str = "") -> None:
         if isinstance(error, Untestable):
-            case.rows["status"][case.index] = UNTESTABLE
+            case.rows["status"][case.row] = UNTESTABLE
         elif isinstance(error, InputError):
             raise InputError(f"{place or case.trial.place}: {error}") from None
         elif isinstance(error, MemoryError):
             raise error
         else:
-            case.rows["status"][case.index] = ERROR
+            case.rows["status"][case.row] = ERROR
             self._finished.errors.setdefault(case.trial.test.name, explain(error))
 
 
 def _record(case: _Case, value: float, p_value: float) -> None:
-    row = case.rows[case.index]
+    row = case.rows[case.row]
     if p_value != p_value:
         row["status"] = UNTESTABLE
     else:

@@ -27,7 +27,8 @@ _EXAMPLES, _EXAMPLE_POINTS = 12, 2_000
 def describe(study: Study, ranges: list[Range], out: Path) -> Manifest:
     """The manifest of a study that holds these replicates of each cell."""
     tests: dict[tuple[str, bytes], int] = {}
-    descriptions, cells = [], []
+    descriptions: list[dict[str, Any]] = []
+    cells = []
     for c, (cell, (start, stop)) in enumerate(zip(study.cells, ranges, strict=True)):
         trials = []
         for t, trial in enumerate(cell.trials):

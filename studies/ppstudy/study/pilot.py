@@ -34,8 +34,8 @@ def pilot_files(pattern: Pattern, model: Model, source: str, config: Path) -> di
         "tests": [{"statistic": name} for name in _TESTS],
     }
     advice = (
-        f"# Fitted to a pilot of {pattern.n} points. The fit has its own error, which a study of it\n"
-        "# does not show: to see how much that matters, give a parameter a list of values.\n"
+        f"# Fitted to a pilot of {pattern.n} points. The fit has an error that the study does not\n"
+        "# show: to see how much that matters, give a parameter a list of values.\n"
     )
     text = yaml.safe_dump(settings, default_flow_style=None, sort_keys=False, allow_unicode=True)
     return files | {config: advice + text}

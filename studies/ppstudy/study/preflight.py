@@ -4,7 +4,9 @@ It also compiles the kernels, so that workers find them in the cache.
 """
 
 import time
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,12 +17,12 @@ from ppstudy.geometry.data import Data
 from ppstudy.inference.procedure import Procedure
 from ppstudy.streams import Stream
 from ppstudy.study.design import Cell, Study, Trial
-from ppstudy.summaries.base import evaluate_all
+from ppstudy.summaries.base import Statistic, evaluate_all
 
 # After this long, the remaining cells of a large grid are taken to be like the rehearsed ones.
 _PATIENCE = 5.0
 _DRAWS = 6
-_POINTS_TIMED = 2_000
+_POINTS_TIMED, _MOST_TIMED = 25_000, 25
 
 # The Python around a replicate's test, and around a set of simulations, in seconds.
 _PER_CASE, _PER_RANKING, _PER_SET = 15e-6, 200e-6, 200e-6
@@ -28,7 +30,7 @@ _PER_CASE, _PER_RANKING, _PER_SET = 15e-6, 200e-6, 200e-6
 
 @dataclass
 class Cost:
-    """The seconds that one replicate of a cell takes, and the spread of its n."""
+    """The seconds that one replicate of a cell takes, and the spread of the n that it shares by."""
 
     own: float
     shareable: float = 0.0
@@ -105,64 +107,76 @@ def _rehearse_cell(cell: Cell, cautions: dict[Any, str], warm: set[bytes]) -> Co
     counts = [data.n for data in drawn]
     cost = Cost(min(times), 0.0, float(np.mean(counts)), float(np.std(counts)))
     data = sorted(drawn, key=lambda each: each.n)[len(drawn) // 2]
-    timed: set[Any] = set()
+    expected = cell.model.expected_points(cell.window) or cost.mean_n
+    # The tests of one null share its simulations and their searches, so they are timed together.
+    sets: dict[tuple, list[Procedure]] = defaultdict(list)
     for trial in cell.trials:
-        try:
-            _rehearse_trial(cell, trial, data, cost, cautions, warm, timed)
-        except Untestable:
-            continue
-        except InputError as error:
-            raise InputError(f"{trial.place}: {error} (in the cell {cell})") from None
-        except Exception:
-            continue
+        with _rehearsing(cell, trial):
+            _rehearse_trial(cell, trial.test, data, expected, cautions, warm)
+            test = trial.test
+            sets[test.null.identity, test.simulations, test.uses_values, test.refits].append(test)
+    for tests in sets.values():
+        with suppress(Exception):  # the run will count it
+            _add_cost(cell, tests, data, cost)
     return cost
+
+
+@contextmanager
+def _rehearsing(cell: Cell, trial: Trial) -> Iterator[None]:
+    try:
+        yield
+    except Untestable:
+        pass
+    except InputError as error:
+        raise InputError(f"{trial.place}: {error} (in the cell {cell})") from None
+    except Exception:
+        pass  # a plug-in's fault, which the run will count
 
 
 def _rehearse_trial(
     cell: Cell,
-    trial: Trial,
+    test: Procedure,
     data: Data,
-    cost: Cost,
+    expected: float,
     cautions: dict[Any, str],
     warm: set[bytes],
-    timed: set[Any],
 ) -> None:
-    test, statistics = trial.test, trial.test.resolve(data)
+    statistics = test.resolve(data)
     test.comparisons(data, statistics)
     test.check_size(statistics)
     for statistic in statistics:
         for number, note in enumerate(statistic.cautions(data, test.analytic)):
             cautions.setdefault((test.name, number), f"{test.name} on {cell}: {note}")
-    expected = cell.model.expected_points(cell.window) or cost.mean_n
     if (size := test.null_size(data)) != data.n and not 0.8 < size / max(expected, 1) < 1.25:
         cautions.setdefault(
             (test.name, "count"),
             f"{test.name} cannot hold its level: its null has about {size:,.0f} points, but "
             f"{cell} has about {expected:,.0f}. The null model csr takes the data's own count",
         )
-
-    count = max(1, min(test.simulations or 20, int(_POINTS_TIMED / max(size, 1))))
-
-    def simulate() -> None:
-        rng = Stream.of("rehearsal").generator()
-        batch = (
-            type(data).batch([data] * count) if test.analytic else test.sampler(data)(count, rng)
-        )
-        batch.streams = [(Stream.of("rehearsal"), count)]
-        evaluate_all(statistics, batch)
-
     if test.identity not in warm:
         warm.add(test.identity)
-        simulate()
-    # Tests that differ only in their measure share their curves.
-    work = test.null.identity, test.simulations, *(each.identity for each in statistics)
-    each = 0.0 if work in timed and not test.refits else _timed(simulate)[1] / count
-    timed.add(work)
-    slow_ranking = any(measure and not measure.separable for measure in test.measures)
-    ranking = _PER_RANKING * test.simulations / 99 * slow_ranking
-    cost.own += each * data.n / max(size, 1) + _PER_CASE + ranking
-    nulls = (each * test.simulations + _PER_SET * bool(test.simulations)) * (1 + test.refits)
-    if cell.share_nulls and test.depends_on(data) is not None:
-        cost.shareable += nulls
-    else:
+        _simulate(test, statistics, data, 1)
+
+
+def _simulate(test: Procedure, statistics: Sequence[Statistic], data: Data, count: int) -> None:
+    rng = Stream.of("rehearsal").generator()
+    batch = type(data).batch([data] * count) if test.analytic else test.sampler(data)(count, rng)
+    batch.streams = [(Stream.of("rehearsal"), count)]
+    evaluate_all(statistics, batch)
+
+
+def _add_cost(cell: Cell, tests: list[Procedure], data: Data, cost: Cost) -> None:
+    first, size = tests[0], max(tests[0].null_size(data), 1)
+    distinct = {each.identity: each for test in tests for each in test.resolve(data)}
+    count = max(1, min(first.simulations or 20, _MOST_TIMED, int(_POINTS_TIMED / size)))
+    each = _timed(lambda: _simulate(first, list(distinct.values()), data, count))[1] / count
+    slow = sum(any(m and not m.separable for m in test.measures) for test in tests)
+    ranking = _PER_RANKING * first.simulations / 99 * slow
+    cost.own += each * (data.n / size) ** 1.7 + _PER_CASE * len(tests) + ranking
+    nulls = (each * first.simulations + _PER_SET * bool(first.simulations)) * (1 + first.refits)
+    if not cell.share_nulls or (needs := first.depends_on(data)) is None:
         cost.own += nulls
+        return
+    if needs[1] is None and nulls > cost.shareable:
+        cost.mean_n, cost.sd_n = size, 0.0  # cells with this null share all their simulations
+    cost.shareable += nulls

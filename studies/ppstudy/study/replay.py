@@ -31,7 +31,7 @@ def replay(folder: Path, number: int, replicate: int, test: str | None = None) -
     stored = manifest["cells"][number - 1]
     if not stored["start"] <= replicate < stored["stop"]:
         raise InputError(
-            f"--replicate must be from {stored['start']} to {stored['stop'] - 1}, but is {replicate}"
+            f"--replicate must be from {stored['start']} to {stored['stop'] - 1}, not {replicate}"
         )
     home = folder / manifest["config_folder"]
     study = build_study(manifest["config"] | {"compare_with": None}, str(folder), home, {})

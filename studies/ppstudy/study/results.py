@@ -63,7 +63,8 @@ def read_results(folder: Path) -> Results:
         raise InputError(f"{folder} holds one shard; join the shards first with ppstudy merge")
     alphas, cells = manifest["alphas"], manifest["cells"]
     labels = [label_of_test(trial["columns"]) for trial in cells[0]["trials"]]
-    adjustment, histograms = SizeAdjustment(manifest), {}
+    adjustment = SizeAdjustment(manifest)
+    histograms: dict[str, tuple[int, np.ndarray]] = {}
     if any(trial["is_null"] for cell in cells for trial in cell["trials"]):
         stored = _trials(archive)
         for c, cell in enumerate(cells):

@@ -170,7 +170,7 @@ class _Rounds:
             for value, count in requests.items():
                 together.setdefault((c, value, count), []).append(t)
         cells: list[Cell] = []
-        keys = {}
+        keys: dict[tuple[int, int, float], str] = {}
         for (c, value, count), tests in together.items():
             study = self._parameter.study(value)
             # Every look has a seed of its own: the fit takes them to be independent.

@@ -47,10 +47,10 @@ class DistanceStatistic(Statistic):
         return self
 
     def cautions(self, data: Any, analytic: bool) -> list[str]:
-        if self.r[-1] <= data.window.shorter_side / 2:
+        if self.r[-1] <= data.window.shorter_side * 2 / 3:
             return []
         return [
-            f"r_max {self.r[-1]:g} is over half the window's shorter side "
+            f"r_max {self.r[-1]:g} is over two thirds of the window's shorter side "
             f"({data.window.shorter_side:g}); estimates that far out are unstable"
         ]
 

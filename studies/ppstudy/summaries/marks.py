@@ -115,9 +115,9 @@ class MarkCorrelation(MarkFunction):
         codes = {"product": tallies.PRODUCT, "equal": tallies.EQUAL}
         return [(codes.get(str(self.function), tallies.HALF_SQUARED_DIFFERENCE), marks)]
 
-    def _unrelated(self, data: Pattern) -> float:
+    def _unrelated(self, data: Any) -> float:
         """The mean of f for two marks drawn independently from the data's."""
-        marks = np.sort(data.values if data.values is not None else [])
+        marks = np.sort(data.values)
         if len(marks) < 2:
             return np.nan
         if self.function == "equal":

@@ -39,8 +39,8 @@ def nearest_distances(patterns: Patterns) -> np.ndarray:
 def _locations(window: Window, count: int) -> tuple[np.ndarray, ...]:
     """A grid as the kernel takes it: shape, spacing, the tiles in the window, and their depths."""
     shape = window.tile_shape(round(count * min(window.grown(0).size / window.size, 64)))
-    centres = window.tile_centres(shape).reshape(shape[0], shape[1], -1, window.dimension)
-    centres = centres.transpose(2, 0, 1, 3).reshape(-1, window.dimension)
+    grid = window.tile_centres(shape).reshape(shape[0], shape[1], -1, window.dimension)
+    centres = grid.transpose(2, 0, 1, 3).reshape(-1, window.dimension)
     inside = np.flatnonzero(window.contains(centres)).astype(np.uint32)
     gaps = np.append(window.sides / shape, window.shorter_side)[:3]
     return np.array([*shape, 1][:3]), gaps, inside, window.boundary_distances(centres[inside])

@@ -67,7 +67,7 @@ class PairSearch:
         patterns: Any = batch
         if isinstance(batch, Relabellings):
             patterns = batch.shared("positions", lambda: Pattern.batch([patterns.data]))
-        return batch.shared(cls, lambda: cls(patterns))
+        return batch.shared("pair search", lambda: cls(patterns))
 
     def request(self, correction: str, key: Hashable, make: Callable[[], Tally]) -> None:
         if (correction, key) not in self._tallies:
@@ -92,7 +92,7 @@ class PairSearch:
         first, second = np.empty((2, room), np.uint32)
         distances, inverses, forward, backward = np.empty((4, room))
         weigh = self._weigher(correction, reach, forward, backward)
-        xs, ys, zs = (*self.coordinates, None)[:3]
+        xs, ys, zs = *self.coordinates[:2], self.coordinates[2] if window.dimension == 3 else None
         grid = self.owners, self._layout, self._bounds, window.sides, reach, both_ways
         start = 0
         while start < len(self.order):
@@ -134,7 +134,7 @@ class PairSearch:
         # The slack keeps a circle that just touches a side from losing an arc to rounding.
         gaps_x, gaps_y = np.minimum(coordinates, sides[:, np.newaxis] - coordinates).clip(0) + slack
         padded, wide = sides + 2 * slack, reach > window.shorter_side / 2
-        scratch = np.empty_like(forward)
+        scratch = np.empty((2, len(forward)))
 
         def in_rectangle(pairs: Pairs, inverses: np.ndarray) -> None:
             for centres, weights in ((pairs.first, forward), (pairs.second, backward)):

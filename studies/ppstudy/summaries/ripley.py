@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable
 from functools import cached_property
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field, PositiveFloat, model_validator
@@ -69,7 +69,7 @@ class RipleyK(PairStatistic):
 
     name = "K"
     default_measure = "mad"
-    theory_under = ("csr", "poisson")
+    theory_under: ClassVar[tuple[str, ...]] = ("csr", "poisson")
     above, below = "clustering", "regularity"
 
     def tally_key(self) -> Hashable:
