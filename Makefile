@@ -1,0 +1,62 @@
+# Every target sets up what it needs, in .venv. Python 3.11 or later is all that must be there.
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+
+BASE := $(VENV)/.base
+FULL := $(VENV)/.full
+
+.PHONY: run test lint smoke verify bench docs browser tables table1 table2 table3 bronze marks \
+	area-method spectra atlas studies
+
+run: $(BASE)  ## The main study
+	$(BIN)/ppstudy run configs/matern_power.yaml
+
+test: $(FULL) browser  ## The tests
+	$(BIN)/pytest -q -n auto --dist worksteal
+
+lint: $(FULL)  ## Style, types and layers
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+smoke: $(BASE)  ## Every shipped config on a small grid, from a wheel; the main study from git too
+	$(BIN)/python .ci/smoke.py
+
+verify: $(FULL)  ## The long statistical checks, fuzzing and random kills
+	$(BIN)/pytest -q -n auto --dist worksteal -m verify
+
+bench: $(FULL)  ## Speed and memory as ratios; needs R with spatstat. ONLY=kernels runs one part
+	$(BIN)/python -m benchmarks $(ONLY)
+
+docs: $(BASE)  ## The catalogue page, from the code
+	$(BIN)/ppstudy list --markdown > docs/catalogue.md
+
+tables: table1 table2 table3 bronze  ## The dissertation's tables and its application
+
+table1 table2 table3: $(BASE)
+	$(BIN)/python -m analyses.tables $@
+
+bronze marks area-method spectra atlas: $(BASE)
+	$(BIN)/python -m analyses.$(subst -,_,$@)
+
+studies: $(BASE)  ## The other shipped studies that the docs quote
+	$(BIN)/python -m analyses.shipped matern_power trend_power summary_functions \
+		envelope_measures mark_dependence power_3d
+
+browser: $(FULL)
+	@.ci/install-browser $(BIN)/python
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "ppstudy needs Python 3.11 or later; name one, as in make PYTHON=python3.12")'
+	$(PYTHON) -m venv $(VENV)
+
+$(BASE): pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) -e .
+	@touch $@
+
+$(FULL): pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) -e '.[geo,dask,dev,bench]'
+	@touch $@ $(BASE)
