@@ -2,10 +2,17 @@
 
 import json
 import math
+import time
 from functools import cache
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
+import shapely
+
 from ppstudy.geometry.data import batch_of
+from ppstudy.geometry.patterns import Pattern
+from ppstudy.geometry.polygons import window_of
 from ppstudy.inference.building import Context, build_statistics, build_test
 from ppstudy.inference.outcome import run_test
 from ppstudy.streams import Stream
@@ -25,6 +32,27 @@ def dataset(name, marks=False):
     from ppstudy.files.loading import ReadOptions, load_data
 
     return load_data(name, ReadOptions(), needs_values=marks)
+
+
+def holed_window():
+    """Two parts, one with a hole; oracles/patterns.R has the same outline."""
+    shell, hole = [(0, 0), (120, 10), (130, 190), (10, 180)], [(40, 50), (50, 120), (90, 70)]
+    parts = [(shell, [hole]), ([(140, 20), (199, 30), (170, 150)], [])]
+    return window_of(shapely.transform(shapely.MultiPolygon(parts), lambda xy: xy + 0.03))
+
+
+def pattern_named(name, marks=False):
+    """A bundled pattern, or `holed`: the part of longleaf in `holed_window`."""
+    if name != "holed":
+        return dataset(name, marks)
+    trees, window = dataset("longleaf", True), holed_window()
+    inside = window.contains(trees.points)
+    return Pattern(trees.points[inside], window, trees.values[inside])
+
+
+def expected(values):
+    """An oracle's numbers as an array, with NaN for null."""
+    return np.array(values, dtype=float)
 
 
 def estimate(statistic, data, **settings):
@@ -55,3 +83,23 @@ def assert_sizes_hold(table, discrete=()):
         z = (row.power - row.alpha) / math.sqrt(row.alpha * (1 - row.alpha) / testable)
         assert z <= 3.5, row
         assert z >= -3.5 or row.test in discrete, row
+
+
+def stored(folder):
+    """A finished study's power table and its replicates."""
+    return [pd.read_parquet(Path(folder, f"{name}.parquet")) for name in ("power", "replicates")]
+
+
+def assert_same_tables(first, second):
+    for ours, theirs in zip(stored(first), stored(second), strict=True):
+        pd.testing.assert_frame_equal(ours, theirs, check_exact=True)
+
+
+def wait_until(condition, process=None):
+    """Polls until the condition holds. The process must not end first."""
+    deadline = time.monotonic() + 240
+    while not (found := condition()):
+        assert process is None or process.poll() is None or condition(), process.communicate()
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+    return found
