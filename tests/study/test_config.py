@@ -45,7 +45,7 @@ def test_ranges_include_their_end_with_clean_decimals():
 def test_what_people_type_is_read_as_meant(load, encoding):
     clean = "alpha: 0.05\nreplicates: 5000\nmodels: [{model: ssi, points: 20, distance: 0.001}]\n"
     typed = "Alpha: '0.05'\r\nreplicates: 5e3\r\n"
-        "MODELS: [{model: SSI, points: 20.0, distance: 1e-3}]\r\n"
+    typed += "MODELS: [{model: SSI, points: 20.0, distance: 1e-3}]\r\n"
     first = load(clean + "tests: [{statistic: Linhom, measure: dclf, renormalise: false}]")
     second = load(typed + "tests: [{statistic: linhom, measure: DCLF, renormalise: no}]", encoding)
     assert (keys(first), first.replicates, first.alphas) == (keys(second), 5000, second.alphas)

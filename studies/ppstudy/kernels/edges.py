@@ -10,6 +10,7 @@ from ppstudy.kernels.polygons import inside_angles
 
 HEAVIEST = 100.0
 _QUARTER_TURN = math.pi / 2
+_BLOCK = 512
 
 
 @finite_kernel
@@ -24,44 +25,72 @@ def _corner(a: float, b: float) -> float:
 
 
 @finite_kernel
-def isotropic_in_rectangle(
-    gaps_x: np.ndarray,
-    gaps_y: np.ndarray,
-    centres: np.ndarray,
-    inverses: np.ndarray,
-    sides: np.ndarray,
-    wide: bool,
-    scratch: np.ndarray,
+def _inside_near_sides(x: float, y: float, width: float, height: float, inverse: float) -> float:
+    """The angle of a circle of radius 1 / `inverse` that the two nearer sides leave."""
+    a, b = arc_cosine(min(x, width - x) * inverse), arc_cosine(min(y, height - y) * inverse)
+    return max(2 * math.pi - (2 * (a + b) - _corner(a, b)), 2 * math.pi / HEAVIEST)
+
+
+@finite_kernel
+def _reweigh_wide(
+    xs: np.ndarray,
+    ys: np.ndarray,
+    radii: np.ndarray,
+    width: float,
+    height: float,
     weights: np.ndarray,
 ) -> None:
-    """Ripley's weight of the circle about each centre, from its distances to the nearer sides.
-
-    `inverses` are 1 / radius. Only if `wide` can a circle reach the further sides too.
-    """
-    # A loop that gathers does not vectorise, so that is done first.
-    near_x, near_y = scratch[0], scratch[1]
-    for k in range(len(centres)):
-        near_x[k], near_y[k] = gaps_x[centres[k]], gaps_y[centres[k]]
-    for k in range(len(centres)):
-        a, b = arc_cosine(near_x[k] * inverses[k]), arc_cosine(near_y[k] * inverses[k])
-        weights[k] = _weight(2 * math.pi - (2 * (a + b) - _corner(a, b)))
-    width, height = sides[0], sides[1]
-    # The other circles keep the weights above, to the last bit, however far the search goes.
-    for k in range(len(centres) if wide else 0):
-        a, b = arc_cosine(near_x[k] * inverses[k]), arc_cosine(near_y[k] * inverses[k])
-        c = arc_cosine((width - near_x[k]) * inverses[k])
-        d = arc_cosine((height - near_y[k]) * inverses[k])
+    """For circles that reach the further sides. The rest keep their weights, to the last bit."""
+    for k in range(len(radii)):
+        x, y, inverse = xs[k], ys[k], 1 / max(radii[k], 1e-200)
+        a, b = arc_cosine(min(x, width - x) * inverse), arc_cosine(min(y, height - y) * inverse)
+        c, d = arc_cosine(max(x, width - x) * inverse), arc_cosine(max(y, height - y) * inverse)
         corners = _corner(a, b) + _corner(a, d) + _corner(c, b) + _corner(c, d)
         weight = _weight(2 * math.pi - 2 * (a + b + c + d) + corners)
         weights[k] = weight if c + d > 0 else weights[k]
 
 
 @finite_kernel
-def take_roots(squares: np.ndarray, inverses: np.ndarray) -> None:
-    """Turns squares into distances. A zero one gets a huge inverse, and so the weight 1."""
-    for k in range(len(squares)):
-        squares[k] = math.sqrt(squares[k])
-        inverses[k] = 1 / max(squares[k], 1e-200)
+def isotropic_in_rectangle(
+    xs: np.ndarray,
+    ys: np.ndarray,
+    first: np.ndarray,
+    second: np.ndarray,
+    sides: np.ndarray,
+    slack: float,
+    wide: bool | None,
+    distances: np.ndarray,
+    forward: np.ndarray,
+    backward: np.ndarray,
+) -> None:
+    """Each pair's distance, and Ripley's weight of the circle about each end through the other.
+
+    `wide` is None if no circle can reach a further side, and then that code is not even compiled.
+    """
+    # The slack keeps a circle that just touches a side from losing an arc to rounding.
+    margin = 2 * slack
+    width, height = sides[0] + 2 * margin, sides[1] + 2 * margin
+    ends = np.empty((4, _BLOCK))
+    x1, y1, x2, y2 = ends[0], ends[1], ends[2], ends[3]
+    for start in range(0, len(first), _BLOCK):
+        one, other = first[start : start + _BLOCK], second[start : start + _BLOCK]
+        radii, there, back = distances[start : start + len(one)], forward[start:], backward[start:]
+        # A loop that gathers does not vectorise, so that is done first.
+        for k in range(len(one)):
+            x1[k], y1[k] = xs[one[k]], ys[one[k]]
+        for k in range(len(one)):
+            x2[k], y2[k] = xs[other[k]], ys[other[k]]
+        for k in range(len(one)):
+            radii[k] = math.sqrt((x1[k] - x2[k]) ** 2 + (y1[k] - y2[k]) ** 2)
+            there[k] = 1 / max(radii[k], 1e-200)  # so a radius of zero gets the weight 1
+        for k in range(len(one)):
+            a = _inside_near_sides(x1[k] + margin, y1[k] + margin, width, height, there[k])
+            b = _inside_near_sides(x2[k] + margin, y2[k] + margin, width, height, there[k])
+            both = 2 * math.pi / (a * b)
+            there[k], back[k] = both * b, both * a
+        if wide is not None:
+            _reweigh_wide(x1 + margin, y1 + margin, radii, width, height, there)
+            _reweigh_wide(x2 + margin, y2 + margin, radii, width, height, back)
 
 
 @finite_kernel

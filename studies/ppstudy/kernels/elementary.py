@@ -21,6 +21,17 @@ def _coefficients(function: Callable, degree: int, low: float, high: float) -> n
 _ARC_COSINE = _coefficients(lambda t: np.arccos(t) / np.sqrt(1 - t), 12, 0, 1)
 _POWER_OF_TWO = _coefficients(np.exp2, 8, -0.5, 0.5)
 
+
+def _normal_tail_ratio(u: np.ndarray) -> np.ndarray:
+    """The normal tail beyond t, over exp(−t² / 2), as a function of u = 1 / (1 + t / 4)."""
+    return np.array([math.erfc(t / 2**0.5) / 2 * math.exp(t * t / 2) for t in 4 / u - 4])
+
+
+_NORMAL_TAIL = _coefficients(_normal_tail_ratio, 14, 4 / 13, 1)
+
+# exp(−t² / 2) is this many halvings for each unit of t².
+HALVINGS = 0.5 / math.log(2)
+
 # Adding this rounds a double to a whole number, and leaves that number in the lowest bits.
 _ROUNDER = 1.5 * 2.0**52
 
@@ -58,3 +69,14 @@ def halved(times: float) -> float:
     for k in range(1, 9):
         value = value * fraction + _POWER_OF_TWO[k]
     return _times_two_to(value, rounded)  # type: ignore[call-arg]
+
+
+@finite_kernel
+def normal_tail(t: float) -> float:
+    """1 − Φ(t) for t ≥ 0, to 1e-11."""
+    t = min(max(t, 0.0), 9.0)
+    u = 4 / (4 + t)
+    value = _NORMAL_TAIL[0]
+    for k in range(1, 15):
+        value = value * u + _NORMAL_TAIL[k]
+    return value * halved(t * t * HALVINGS)

@@ -5,41 +5,24 @@ import math
 import numpy as np
 
 from ppstudy.kernels.compiled import finite_kernel
-from ppstudy.kernels.elementary import halved
-
-# exp(−d² / 2) is this many halvings for each unit of d².
-_HALVINGS = 0.5 / math.log(2)
+from ppstudy.kernels.elementary import HALVINGS, halved, normal_tail
 
 # A Gaussian is the convolution of two narrower ones, and the trapezoid rule integrates that
 # product to 1e-11 at this spacing. Both figures are in bandwidths.
 _SPACING = 0.435
 _FOOTPRINT = 24
 
-_NORMAL_STEPS = 128
-_NORMAL_NODES = np.arange(9 * _NORMAL_STEPS + 1) / _NORMAL_STEPS
-_NORMAL_HALF = np.array([math.erf(t / math.sqrt(2)) / 2 for t in _NORMAL_NODES])
-_NORMAL_DENSITY = np.exp(-(_NORMAL_NODES**2) / 2) / math.sqrt(2 * math.pi)
-
-
-@finite_kernel
-def _normal_from_zero(t: float) -> float:
-    """Φ(t) − ½ for t ≥ 0, by a Taylor step from a table."""
-    t = min(max(t, 0.0), 9.0)
-    node = np.uint64(t * _NORMAL_STEPS + 0.5)
-    x = node / _NORMAL_STEPS
-    h = t - x
-    series = 1 + h * (-x / 2 + h * ((x * x - 1) / 6 + h * (3 - x * x) * x / 24))
-    return _NORMAL_HALF[node] + _NORMAL_DENSITY[node] * h * series
-
 
 @finite_kernel
 def masses_in_box(points: np.ndarray, sides: np.ndarray, bandwidth: float) -> np.ndarray:
     """How much of the kernel about each point lies in the box."""
-    masses, scale = np.ones(len(points)), 1 / bandwidth
+    masses, values, scale = np.ones(len(points)), np.empty(len(points)), 1 / bandwidth
     for axis in range(len(sides)):
         for i in range(len(points)):
-            near, far = points[i, axis] * scale, (sides[axis] - points[i, axis]) * scale
-            masses[i] *= _normal_from_zero(near) + _normal_from_zero(far)
+            values[i] = points[i, axis] * scale
+        side = sides[axis] * scale
+        for i in range(len(points)):
+            masses[i] *= 1 - normal_tail(values[i]) - normal_tail(side - values[i])
     return masses
 
 
@@ -71,8 +54,8 @@ def masses_in_polygon(points: np.ndarray, edges: np.ndarray, bandwidth: float) -
                 for q in range(len(_NODES)):
                     t = low + length * (piece + (1 + _NODES[q]) / 2)
                     u, v = x + t * dx, y + t * dy
-                    across = math.copysign(_normal_from_zero(abs(u)), u)
-                    masses[i] += _NODE_WEIGHTS[q] * length * dy * across * halved(v * v * _HALVINGS)
+                    across = math.copysign(0.5 - normal_tail(abs(u)), u)
+                    masses[i] += _NODE_WEIGHTS[q] * length * dy * across * halved(v * v * HALVINGS)
     return masses / (2 * math.sqrt(2 * math.pi))
 
 
@@ -89,7 +72,7 @@ def _direct(
 
     The coordinates repeat after n, and `sums[n + i]` is to be added to `sums[i]`.
     """
-    padded = (n + 3) // 4 * 4
+    padded = (n + 7) // 8 * 8
     for offset in range(1, n // 2 + 1):
         far_x, far_y, far_sums = xs[offset:], ys[offset:], sums[offset:]
         for i in range(padded):
@@ -97,10 +80,11 @@ def _direct(
             if zs is not None:
                 square += (zs[i] - zs[np.uint64(i + offset)]) ** 2
             terms[i] = halved(square)
-        count = offset if 2 * offset == n else n
-        for i in range(count):
+        for i in range(offset if 2 * offset == n else n, padded):
+            terms[i] = 0.0
+        for i in range(padded):
             sums[i] += terms[i]
-        for i in range(count):
+        for i in range(padded):
             far_sums[i] += terms[i]
 
 
@@ -117,7 +101,7 @@ def sums_directly(
     most = 0
     for p in chosen:
         most = max(most, starts[p + 1] - starts[p])
-    room, scale = 2 * most + 8, math.sqrt(_HALVINGS) / bandwidth
+    room, scale = 2 * most + 16, math.sqrt(HALVINGS) / bandwidth
     xs, ys, zs = np.zeros(room), np.zeros(room), np.zeros(room)
     terms, doubled = np.empty(room), np.empty(room)
     for p in chosen:
@@ -160,7 +144,7 @@ def sums_on_grid(points: np.ndarray, sides: np.ndarray, bandwidth: float, sums: 
                 offsets[k] = k - (_FOOTPRINT // 2 - 1) - (u - int(u))
                 offsets[_FOOTPRINT + k] = k - (_FOOTPRINT // 2 - 1) - (v - int(v))
             for k in range(2 * width):
-                profiles[k] = halved(offsets[k] ** 2 * (2 * _HALVINGS * _SPACING**2))
+                profiles[k] = halved(offsets[k] ** 2 * (2 * HALVINGS * _SPACING**2))
             if not reading:
                 for a in range(_FOOTPRINT):
                     row, height = np.uint64(corner + a * columns), profiles[a]
@@ -183,5 +167,5 @@ def sums_on_grid(points: np.ndarray, sides: np.ndarray, bandwidth: float, sums: 
             total = 0.0
             for j in range(n):
                 square = (points[i, 0] - points[j, 0]) ** 2 + (points[i, 1] - points[j, 1]) ** 2
-                total += halved(square * _HALVINGS / bandwidth**2) if j != i else 0.0
+                total += halved(square * HALVINGS / bandwidth**2) if j != i else 0.0
             sums[i] = total

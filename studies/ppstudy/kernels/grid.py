@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ppstudy.kernels.compiled import finite_kernel
+from ppstudy.kernels.lanes import LANES, SET_COUNTS, SET_LANES, close_lanes, write_lanes
 
 
 @finite_kernel
@@ -16,8 +17,8 @@ def sort_into_cells(
     The grid follows from n and the window alone, never from the distance searched. So close pairs
     always come in one order, and their sums are equal to the last bit whoever shares the search.
 
-    Returns the sorted coordinates (a row per axis), each one's place in `points`, its pattern,
-    each pattern's (strips, cells per strip, first cell), and where each cell starts.
+    Returns the sorted coordinates (a padded row per axis), each one's place in `points`, its
+    pattern, each pattern's (strips, cells per strip, first cell), and where each cell starts.
     """
     total = len(points)
     layout = np.empty((len(starts) - 1, 3), np.int64)
@@ -45,7 +46,7 @@ def sort_into_cells(
         bounds[cell] = running
 
     order = np.empty(total, np.uint32)
-    coordinates = np.empty((points.shape[1], total))
+    coordinates = np.zeros((points.shape[1], total + LANES))
     for i in range(total):
         slot = np.uint64(home[i]) + np.uint64(1)
         order[bounds[slot]] = i
@@ -71,53 +72,62 @@ def find_pairs(
     enough: int,
     first: np.ndarray,
     second: np.ndarray,
-    squares: np.ndarray,
 ) -> tuple[int, int]:
     """Lists pairs within `reach`, from sorted point `start` on, until there are `enough`.
 
-    The lists need room for one pattern's points more. Returns the next start, and the count.
+    The lists need room for one pattern's points more, and `LANES`. Returns the next start, and
+    the count.
     """
-    count, one, limit = np.uint64(0), np.uint64(1), reach * reach
+    count, one, lanes, limit = np.uint64(0), np.uint64(1), np.uint64(LANES), reach * reach
     pattern = -1
     strips = columns = base = 0
     across = along = height = 0.0
-    for i in range(np.uint64(start), np.uint64(len(xs))):
+    for i in range(np.uint64(start), np.uint64(len(owners))):
         if count >= enough:
             return int(i), int(count)
         if owners[i] != pattern:
             pattern = owners[i]
             strips, columns, base = layout[pattern, 0], layout[pattern, 1], layout[pattern, 2]
             across, along, height = strips / sides[1], columns / sides[0], sides[1] / strips
-        x, y, begun = xs[i], ys[i], count
-        own = min(max(int(y * across), 0), strips - 1)
-        lowest = max(int((y - reach) * across), 0) if both_ways else own
-        for strip in range(lowest, int(min((y + reach) * across, strips - 1.0)) + 1):
-            half = reach
+        x, y = xs[i], ys[i]
+        own = lowest = highest = 0
+        if strips > 1:
+            own = min(max(int(y * across), 0), strips - 1)
+            lowest = max(int((y - reach) * across), 0) if both_ways else own
+            highest = int(min((y + reach) * across, strips - 1.0))
+        for strip in range(lowest, highest + 1):
+            half, row, low = reach, base + strip * columns, i + one
             if strip != own:
                 gap = max(strip * height - y, y - (strip + 1) * height, 0.0) * (1 - 1e-9)
                 half = math.sqrt(max(limit - gap * gap, 0.0))
-            row = base + strip * columns
-            low = np.uint64(
-                bounds[np.uint64(row + min(int(max((x - half) * along, 0.0)), columns - 1))]
-            )
-            high = np.uint64(
-                bounds[np.uint64(row + int(min((x + half) * along, columns - 1.0)) + 1)]
-            )
-            if strip == own and not both_ways:
-                low = i + one
-            # Every candidate is written, and only the close ones are kept: there is no branch.
-            for j in range(low, high):
-                square = (xs[j] - x) ** 2 + (ys[j] - y) ** 2
-                if zs is not None:
-                    square += (zs[j] - zs[i]) ** 2
-                second[count], squares[count] = j, square
-                count += np.uint64(square <= limit)
-        if both_ways:  # the point has found itself
-            kept = begun
-            for k in range(begun, count):
-                second[kept], squares[kept] = second[k], squares[k]
-                kept += np.uint64(second[k] != i)
-            count = kept
-        for k in range(begun, count):
-            first[k] = i
-    return len(xs), int(count)
+            if strip != own or both_ways:
+                left = min(int(max((x - half) * along, 0.0)), columns - 1)
+                low = np.uint64(bounds[np.uint64(row + left)])
+            right = int(min((x + half) * along, columns - 1.0)) + 1
+            high = np.uint64(bounds[np.uint64(row + right)])
+            # Eight places are always written, and only the close ones are kept: there is no branch.
+            while low < high:
+                if zs is None:
+                    mask = close_lanes((xs, ys), low, (x, y), limit)
+                else:
+                    mask = close_lanes((xs, ys, zs), low, (x, y, zs[i]), limit)
+                mask &= (one << min(high - low, lanes)) - one
+                if both_ways:
+                    mask &= ~(one << min(i - low, lanes))  # the point itself
+                write_lanes(first, count, SET_LANES, 0, i)
+                write_lanes(second, count, SET_LANES, mask * lanes, low)
+                count, low = count + SET_COUNTS[mask], low + lanes
+    return len(owners), int(count)
+
+
+@finite_kernel
+def measure_pairs(
+    coordinates: np.ndarray, first: np.ndarray, second: np.ndarray, distances: np.ndarray
+) -> None:
+    xs, ys, zs = coordinates[0], coordinates[1], coordinates[-1]
+    for k in range(len(first)):
+        distances[k] = (xs[first[k]] - xs[second[k]]) ** 2 + (ys[first[k]] - ys[second[k]]) ** 2
+    for k in range(len(first) if len(coordinates) == 3 else 0):
+        distances[k] += (zs[first[k]] - zs[second[k]]) ** 2
+    for k in range(len(first)):
+        distances[k] = math.sqrt(distances[k])

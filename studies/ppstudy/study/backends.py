@@ -1,11 +1,12 @@
 """Running jobs: in this process, on this machine's cores, or on a Dask cluster."""
 
 import os
+import signal
 import threading
 import time
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from functools import cache
 from itertools import islice
 from typing import Any
@@ -64,7 +65,8 @@ class Local(Backend):
                 for number, job in list(pending.items())
             )
             pool = joblib.Parallel(self.workers, return_as="generator_unordered", batch_size=1)
-            results = pool(calls)
+            with _deaf_to_ctrl_c():
+                results = pool(calls)
             try:
                 for number, finished in results:
                     failures = 0
@@ -80,6 +82,19 @@ class Local(Backend):
                 with warnings.catch_warnings():
                     warnings.simplefilter("ignore")  # about jobs that an interrupt left undone
                     results.close()
+
+
+@contextmanager
+def _deaf_to_ctrl_c() -> Iterator[None]:
+    """Workers that start meanwhile inherit this, so they leave Ctrl-C to us and print nothing."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
 
 
 def _in_worker(

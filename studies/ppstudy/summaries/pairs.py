@@ -12,14 +12,15 @@ from ppstudy.geometry.data import Batch, Relabellings
 from ppstudy.geometry.patterns import Pattern, Patterns
 from ppstudy.geometry.windows import Box
 from ppstudy.kernels import edges
-from ppstudy.kernels.grid import find_pairs, sort_into_cells
+from ppstudy.kernels.grid import find_pairs, measure_pairs, sort_into_cells
+from ppstudy.kernels.lanes import LANES
 from ppstudy.kernels.tallies import ROUNDING, first_bins
 from ppstudy.summaries.distances import DistanceStatistic
 
 Correction = Literal["isotropic", "translation", "border", "none"]
 
 # Pairs are handled in lists that stay in cache, which also keeps memory linear in n.
-_PAIRS_AT_ONCE = 8192
+_PAIRS_AT_ONCE = 16_384
 
 
 @dataclass(slots=True)
@@ -88,61 +89,41 @@ class PairSearch:
         reach = min(reach * (1 + 4 * ROUNDING) + 2 * window.slack, 2 * window.sides.sum())
         # In a polygon it pays to weigh all circles about a point at once, so each end lists a pair.
         both_ways = correction == "isotropic" and not isinstance(window, Box)
-        room = _PAIRS_AT_ONCE + int(self.patterns.counts.max()) + 1
+        room = _PAIRS_AT_ONCE + int(self.patterns.counts.max()) + LANES
         first, second = np.empty((2, room), np.uint32)
-        distances, inverses, forward, backward = np.empty((4, room))
-        weigh = self._weigher(correction, reach, forward, backward)
+        distances, forward, backward = np.empty((3, room))
+        if correction in ("none", "border") or both_ways:
+            forward[:], backward[:] = 1, not both_ways
         xs, ys, zs = *self.coordinates[:2], self.coordinates[2] if window.dimension == 3 else None
         grid = self.owners, self._layout, self._bounds, window.sides, reach, both_ways
         start = 0
         while start < len(self.order):
-            start, count = find_pairs(
-                xs, ys, zs, *grid, start, _PAIRS_AT_ONCE, first, second, distances
-            )
+            start, count = find_pairs(xs, ys, zs, *grid, start, _PAIRS_AT_ONCE, first, second)
             pairs = Pairs(
                 first[:count], second[:count], distances[:count], forward, backward, window.slack
             )
-            edges.take_roots(pairs.distances, inverses)
-            weigh(pairs, inverses)
+            self._measure(pairs, correction, reach)
             yield pairs
 
-    def _weigher(
-        self, correction: str, reach: float, forward: np.ndarray, backward: np.ndarray
-    ) -> Callable[[Pairs, np.ndarray], None]:
+    def _measure(self, pairs: Pairs, correction: str, reach: float) -> None:
+        """Fills in the distances, and the weights where they are not all 1."""
         window: Any = self.patterns.window
-        coordinates, sides, slack = self.coordinates, window.sides, window.slack
-
-        def translation(pairs: Pairs, _: np.ndarray) -> None:
-            lists = coordinates, pairs.first, pairs.second, sides
+        xs, ys, ends = self.coordinates[0], self.coordinates[1], (pairs.first, pairs.second)
+        if correction == "isotropic" and isinstance(window, Box):
+            frame = window.sides, window.slack, True if reach > window.shorter_side / 2 else None
+            results = pairs.distances, pairs.forward, pairs.backward
+            edges.isotropic_in_rectangle(xs, ys, *ends, *frame, *results)
+            return
+        measure_pairs(self.coordinates, *ends, pairs.distances)
+        if correction == "isotropic":
+            circles = xs, ys, pairs.first, pairs.distances
+            edges.isotropic_in_polygon(*circles, window.edges, window.slack, pairs.forward)
+        elif correction == "translation":
+            lists, pairs.backward = (self.coordinates, *ends, window.sides), pairs.forward
             if isinstance(window, Box):
-                edges.translation_in_box(*lists, forward)
+                edges.translation_in_box(*lists, pairs.forward)
             else:
-                edges.translation_from_table(*lists, window.overlaps, forward)
-            pairs.backward = forward
-
-        def in_polygon(pairs: Pairs, _: np.ndarray) -> None:
-            xs, ys = coordinates
-            edges.isotropic_in_polygon(
-                xs, ys, pairs.first, pairs.distances, window.edges, slack, forward
-            )
-
-        if correction != "isotropic" or not isinstance(window, Box):
-            forward[:], backward[:] = 1, correction != "isotropic"
-            weighers = {"translation": translation, "isotropic": in_polygon}
-            return weighers.get(correction, lambda pairs, inverses: None)
-
-        # The slack keeps a circle that just touches a side from losing an arc to rounding.
-        gaps_x, gaps_y = np.minimum(coordinates, sides[:, np.newaxis] - coordinates).clip(0) + slack
-        padded, wide = sides + 2 * slack, reach > window.shorter_side / 2
-        scratch = np.empty((2, len(forward)))
-
-        def in_rectangle(pairs: Pairs, inverses: np.ndarray) -> None:
-            for centres, weights in ((pairs.first, forward), (pairs.second, backward)):
-                edges.isotropic_in_rectangle(
-                    gaps_x, gaps_y, centres, inverses, padded, wide, scratch, weights
-                )
-
-        return in_rectangle
+                edges.translation_from_table(*lists, window.overlaps, pairs.forward)
 
 
 class PairStatistic(DistanceStatistic):

@@ -151,7 +151,7 @@ class Survey:
         self, places: np.ndarray, wanted: int, facing: np.ndarray | None = None
     ) -> np.ndarray:
         """Offsets from these events to their own nearest neighbours."""
-        if not self._coordinates.size:
+        if not len(self._order):
             return np.full((2, wanted, *places.shape), np.nan)
         origins = self._coordinates.take(places, axis=1)
         offsets = self._search(origins, places, facing, wanted)[1]

@@ -1,0 +1,68 @@
+"""How time and memory grow with a study, and what one job costs on a Dask cluster."""
+
+import json
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+import ppstudy
+from benchmarks.harness import Pair, Row, ppstudy_command, seconds
+from ppstudy.study.backends import open_backend
+from ppstudy.study.jobs import Job, Piece
+
+_SIMULATED = [{"statistic": ["L", "Linhom"]}]
+_CHEAP = [{"statistic": "quadrat", "nx": list(range(2, 12)), "method": "analytic"}]
+
+
+def _study(cells: int, replicates: int, tests: list[dict]) -> Pair:
+    sigmas = np.linspace(0.02, 0.06, cells).round(6).tolist()
+    model = {"model": "thomas", "parent_intensity": 20, "mean_points": 50, "sigma": sigmas}
+    with tempfile.TemporaryDirectory() as folder:
+        config = Path(folder, "study.yaml")
+        config.write_text(json.dumps({"replicates": replicates, "models": model, "tests": tests}))
+        return ppstudy_command("run", config, "--jobs", 1)
+
+
+def _large_file() -> Pair:
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "points.csv")
+        points = np.random.default_rng(0).random((100_000, 2))
+        np.savetxt(file, points, delimiter=",", header="x,y", comments="")
+        flags = "--window", "0,1,0,1", "--statistic", "Linhom", "--set", "simulations=39"
+        return ppstudy_command("test", file, *flags)
+
+
+def _dask_overhead() -> float:
+    """The time for each job of next to no work, with scheduler and worker on this machine."""
+    from distributed import LocalCluster
+
+    config = {"models": {"model": "binomial", "points": 5}, "tests": [_CHEAP[0] | {"nx": 2}]}
+    [cell] = ppstudy.load_config(config).cells
+    jobs = [Job([Piece(cell, cell.trials, 0, 1)], 0.0)] * 500
+    places = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with (
+        LocalCluster(n_workers=1, threads_per_worker=1, **places) as cluster,  # type: ignore[arg-type]
+        open_backend(scheduler=cluster.scheduler_address) as backend,
+    ):
+        return seconds(lambda: list(backend.run(jobs, ())), repeats=1) / len(jobs)
+
+
+def rows() -> Iterator[Row]:
+    _study(1, 1, _SIMULATED)
+    time, memory = _study(10, 1000, _SIMULATED)
+    for what, grid in (("replicates", (10, 10_000)), ("cells", (100, 1000))):
+        more_time, more_memory = _study(*grid, _SIMULATED)
+        yield Row(f"Ten times the {what}", "11 times 10 cells × 1,000", more_time, 11 * time, 1)
+        yield Row(
+            f"Ten times the {what}", "1.5 times that memory", more_memory, 1.5 * memory, 1, "B"
+        )
+    time, memory = _study(20, 50_000, _CHEAP)
+    yield Row(
+        f"Ten million rows, run and reported in {time:.0f} s", "the limit", memory, 1e9, 1, "B"
+    )
+    time, memory = _large_file()
+    work = f"Linhom of a file of 100,000 points, 39 simulations, in {time:.0f} s"
+    yield Row(work, "the limit", memory, 1e9, 1, "B")
+    yield Row("Dask's overhead for a job", "the shortest job planned", _dask_overhead(), 0.25)
