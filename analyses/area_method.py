@@ -1,7 +1,6 @@
 """Reruns the study of UFMG (2010), and measures the size of the analytic sparse-sampling tests."""
 
 import warnings
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,14 +9,14 @@ import yaml
 from matplotlib.figure import Figure
 from scipy import stats
 
-import ppstudy
+from analyses import studies
 from ppstudy.errors import Caution
 from ppstudy.report.style import COLOURS, GREY, MARKERS, house_style, panels, save
+from ppstudy.study.shipped import shipped_configs
 from ppstudy.summaries.base import STATISTICS
 from ppstudy.summaries.sparse.base import SparseStatistic
 
-ROOT = Path(__file__).parent.parent
-OUT = ROOT / "results" / "reference" / "area_method"
+OUT = studies.reference_folder("area_method")
 
 _SPARSE = [kind for kind in STATISTICS.classes if issubclass(kind, SparseStatistic)]
 _AREA = 50 * 50
@@ -26,13 +25,12 @@ _ESTIMATES = ["alpha", "replicates", "untestable", "power", "se"]
 
 
 def run(name: str, config: Any = None) -> pd.DataFrame:
-    study = ppstudy.load_config(config or ROOT / "configs" / f"{name}.yaml")
-    return ppstudy.run_study(study, out=ROOT / "results" / name).rename(columns=_COLUMNS)
+    return studies.run(name, config).power.rename(columns=_COLUMNS)
 
 
 def variant(model: dict[str, Any], test: dict[str, Any], **keys: Any) -> dict[str, Any]:
     """The study's config, with other settings for its model and its Monte Carlo tests."""
-    config = yaml.safe_load((ROOT / "configs" / "area_method.yaml").read_text(encoding="utf-8"))
+    config = yaml.safe_load(shipped_configs()["area_method"].read_text(encoding="utf-8"))
     models, tests = [config["models"][0] | model], [config["tests"][0] | test]
     return config | {"models": models, "tests": tests, **keys}
 
@@ -112,7 +110,6 @@ def write(table: pd.DataFrame, name: str, *keys: str) -> None:
 
 
 def main() -> None:
-    OUT.mkdir(parents=True, exist_ok=True)
     for table, name, reading in (
         (run("area_method"), "power", "parents"),
         (

@@ -1,6 +1,5 @@
 """Reruns the spectral analyses of Araújo (2013), with formal tests and a study of their power."""
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -8,6 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 import ppstudy
+from analyses.studies import reference_folder, run
 from ppstudy.files.loading import ReadOptions, load_data
 from ppstudy.geometry.data import Data
 from ppstudy.geometry.windows import Box
@@ -18,8 +18,7 @@ from ppstudy.report.maps.base import MAPS
 from ppstudy.report.style import COLOURS, GREY, MARKERS, house_style, panels, save
 from ppstudy.streams import Stream
 
-ROOT = Path(__file__).parent.parent
-OUT = ROOT / "results" / "reference" / "spectra"
+OUT = reference_folder("spectra")
 
 _ALPHA = 0.01  # as there
 _SEED = 2013
@@ -155,7 +154,6 @@ def write(table: pd.DataFrame, name: str) -> None:
 
 
 def main() -> None:
-    OUT.mkdir(parents=True, exist_ok=True)
     rows, reaches = [], []
     for name, data in patterns().items():
         planar = data.window.dimension == 2
@@ -174,8 +172,7 @@ def main() -> None:
         write(table, name)
         print(table.to_string(index=False, na_rep=""), end="\n\n")
 
-    study = ppstudy.load_config(ROOT / "configs" / "spectral_power.yaml")
-    power = ppstudy.run_study(study, out=ROOT / "results" / "spectral_power")
+    power = run("spectral_power").power
     keys = ["model", *(key for _, key, _ in _ALTERNATIVES), "test", "replicates", "power", "se"]
     write(power[keys], "power")
     save(power_figure(power), OUT / "power.png")

@@ -14,6 +14,7 @@ from ppstudy.streams import Stream
 from ppstudy.study.config import UNIT_SQUARE
 from ppstudy.summaries.ripley import BesagL
 
+_ISOTROPIC = "correction = 'isotropic', nlarge = Inf"
 _AIMS = {("L", "Lest"): (250, 50, 8), ("Linhom", "Linhom"): (200, 40, 10)}
 
 
@@ -30,7 +31,7 @@ def rows() -> Iterator[Row]:
             )
             draw = partial(test.simulate, data, test.resolve(data), Stream.of("benchmark"))
             loops = 5 if n > 1000 else 40
-            code = f"for (i in 1:{loops}) {theirs}(runifpoint({n}), r = r, correction = 'isotropic', nlarge = Inf)"
+            code = f"for (i in 1:{loops}) {theirs}(runifpoint({n}), r = r, {_ISOTROPIC})"
             times = in_turns(timer(draw, count), r_timer(code, loops))
             yield Row(
                 f"A pattern and its {ours}, {n:,} points", f"runifpoint, {theirs}", *times, aim
@@ -38,6 +39,6 @@ def rows() -> Iterator[Row]:
 
     crowd = uniform(100_000)
     r_timer("crowd <- runifpoint(100000)")()
-    code = "Lest(crowd, correction = 'isotropic', nlarge = Inf)"
+    code = f"Lest(crowd, {_ISOTROPIC})"
     times = in_turns(timer(lambda: summarise(BesagL(), crowd)), r_timer(code), rounds=3)
     yield Row("L of 100,000 points", "Lest", *times, 3)

@@ -9,10 +9,12 @@ import typer
 from ppstudy.files.options import ReadOptions
 from ppstudy.report.tables import shown
 from ppstudy_cli import options
-from ppstudy_cli.console import announce_compilation, print_figures, print_json
+from ppstudy_cli.console import announce_compilation, print_figures, print_json, say
 
 if TYPE_CHECKING:
     from ppstudy.inference.outcome import Outcome
+
+_MANY_POINTS = 10_000_000
 
 
 @options.reads_data
@@ -53,6 +55,8 @@ def test(
     entry = options.with_statistics(statistic, options.parse_settings(settings))
     procedure = build_test(entry, options.context_of(plugins), SINGLE_TEST_SIMULATIONS)
     data = load_for(procedure.statistics, file, reading)
+    if data.n * procedure.simulations * (1 + procedure.refits) > _MANY_POINTS:
+        say(f"{procedure.simulations:,} simulations may take minutes; see --set simulations.")
     outcome = testing.run_single(procedure, data, seed, alpha, jobs)
     if as_json:
         print_json(as_record(outcome) | {"seed": seed})

@@ -35,7 +35,7 @@ class Held(ppstudy.PointModel):
         return window.uniform(self.points, rng)
 """
 CONFIG = {
-    "replicates": 2500,
+    "replicates": 1500,
     "plugins": "held.py",
     "models": [{"model": "held", "points": [20, 21, 22]}],
     "tests": [{"statistic": ["L", "G"], "simulations": 39, "r_count": 20}],
@@ -106,7 +106,7 @@ def test_a_signal_ends_the_workers_too_and_the_run_resumes(study, start, tmp_pat
         assert "Traceback" not in err
     (tmp_path / "hold").unlink()
     assert "Resuming" in finish(start("--jobs", 1), study, tmp_path)
-    assert 0 < computed(tmp_path) < 15_000
+    assert 0 < computed(tmp_path) < 9000
 
 
 def test_a_dead_workers_job_is_run_again(study, start, tmp_path):

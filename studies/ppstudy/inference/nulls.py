@@ -54,7 +54,7 @@ class Null(Component):
         return None
 
     def holds_for(self, model: Model) -> bool:
-        """Whether a test of this null on the model's data measures size rather than power."""
+        """Whether this hypothesis is true of the model's data."""
         return self.hypothesis in model.satisfies()
 
 

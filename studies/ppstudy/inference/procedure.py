@@ -1,7 +1,7 @@
 """A test: statistics, a null model and a measure. Studies and single files run the same object."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal
 
@@ -14,6 +14,7 @@ from ppstudy.inference.measures import Alternative, Measure
 from ppstudy.inference.nulls import ModelNull, Null, Sampler
 from ppstudy.inference.ranking import Comparison, rank_many
 from ppstudy.inference.simulation import simulate, with_marks_of
+from ppstudy.models.base import Model
 from ppstudy.streams import Stream, digest
 from ppstudy.summaries.base import Statistic, evaluate_all
 
@@ -34,7 +35,7 @@ class Procedure:
     reference: Reference = "auto"
     refits: int = 0
     """The data sets of a two-stage test's second stage; zero for a plain test."""
-    name: str = field(default="")
+    name: str = ""
 
     @cached_property
     def identity(self) -> bytes:
@@ -58,6 +59,12 @@ class Procedure:
             statistic.check(data)
         self.null.check(data)
         return tuple([statistic.resolved(data) for statistic in self.statistics])
+
+    def holds_for(self, model: Model) -> bool:
+        """Whether this test of the model's data measures size rather than power."""
+        deals_marks = self.uses_values and self.null.hypothesis in ("csr", "poisson", "trend")
+        unrelated = not deals_marks or "random_labelling" in model.satisfies()
+        return unrelated and self.null.holds_for(model)
 
     def depends_on(self, data: Data) -> tuple[Hashable, int | None] | None:
         """Data sets that agree in this may share their simulations; None if no others may."""

@@ -12,6 +12,7 @@ from ppstudy.inference.measures import MEASURES
 from ppstudy.inference.nulls import NULLS
 from ppstudy.models.base import MODELS
 from ppstudy.models.marks import MARKS
+from ppstudy.models.points import PointModel
 from ppstudy.report.maps.base import MAPS
 from ppstudy.report.tables import TextTable, markdown_text, shown
 from ppstudy.study.shipped import shipped_configs, title_of
@@ -47,7 +48,7 @@ def _settings(owner: type[Settings]) -> list[tuple[str, str, str]]:
         if not all(word in meaning for word in words):
             meaning += f" ({', '.join(words)})"
         rows.append((key, "required" if field.is_required() else shown(field.default), meaning))
-    return sorted(rows, key=lambda row: row[1] != "required")
+    return sorted(rows, key=lambda row: (row[1] != "required", row[0] in PointModel.model_fields))
 
 
 def _traits(kind: type[Component]) -> str:
@@ -78,7 +79,8 @@ def tables_about(topic: str | None) -> list[TextTable]:
 
 
 def _markdown(header: list[str], rows: Iterable[Iterable[str]]) -> str:
-    return TextTable("", header, [list(row) for row in rows]).markdown()
+    """These words are our own, so their code marks may stand."""
+    return TextTable("", header, [list(row) for row in rows]).markdown().replace("\\`", "`")
 
 
 def catalogue_page() -> str:

@@ -40,10 +40,8 @@ def _departures(panel: Panel, outcome: Outcome) -> list[str]:
             for own, first, last in stretches
             if own == side
         ]
-        if len(spans) > _MOST_STRETCHES:
-            spans = [
-                f"{len(spans)} stretches from {spans[0].split()[0]} to {spans[-1].split()[-1]}"
-            ]
+        if (more := len(spans) - _MOST_STRETCHES) > 0:
+            spans = [*spans[: _MOST_STRETCHES - 1], f"and {more + 1} more stretches"]
         lines.append(
             f"{statistic.name} is {'above' if side > 0 else 'below'} its envelope at "
             f"{statistic.argument} = {', '.join(spans)}: {_meaning(panel, side, outcome)}."

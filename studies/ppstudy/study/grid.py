@@ -143,7 +143,7 @@ class Grid:
                     )
         version = version_of(cell.model, *test.statistics, getattr(test.null, "model", None))
         place = self._locator.place("tests", index)
-        is_null = test.null.holds_for(cell.model)
+        is_null = test.holds_for(cell.model)
         return Trial(test, cell.key_for(test), version, is_null, columns, index, place)
 
     def _check_names(self, trials: list[Trial]) -> None:
