@@ -10,19 +10,20 @@ import numpy as np
 import ppstudy
 from benchmarks.harness import Pair, Row, ppstudy_command, seconds
 from ppstudy.study.backends import open_backend
-from ppstudy.study.jobs import Job, Piece
+from ppstudy.study.blocks import Piece
+from ppstudy.study.jobs import Job
 
 _SIMULATED = [{"statistic": ["L", "Linhom"]}]
-_CHEAP = [{"statistic": "quadrat", "nx": list(range(2, 12)), "method": "analytic"}]
+_CHEAP = [{"statistic": "quadrat", "nx": [2, 3, 4, 5, 6], "ny": [2, 3, 4, 5], "method": "analytic"}]
 
 
-def _study(cells: int, replicates: int, tests: list[dict]) -> Pair:
+def _study(cells: int, replicates: int, tests: list[dict], jobs: int = 1) -> Pair:
     sigmas = np.linspace(0.02, 0.06, cells).round(6).tolist()
     model = {"model": "thomas", "parent_intensity": 20, "mean_points": 50, "sigma": sigmas}
     with tempfile.TemporaryDirectory() as folder:
         config = Path(folder, "study.yaml")
         config.write_text(json.dumps({"replicates": replicates, "models": model, "tests": tests}))
-        return ppstudy_command("run", config, "--jobs", 1)
+        return ppstudy_command("run", config, "--jobs", jobs)
 
 
 def _large_file() -> Pair:
@@ -38,7 +39,10 @@ def _dask_overhead() -> float:
     """The time for each job of next to no work, with scheduler and worker on this machine."""
     from distributed import LocalCluster
 
-    config = {"models": {"model": "binomial", "points": 5}, "tests": [_CHEAP[0] | {"nx": 2}]}
+    config = {
+        "models": {"model": "binomial", "points": 5},
+        "tests": [_CHEAP[0] | {"nx": 2, "ny": 2}],
+    }
     [cell] = ppstudy.load_config(config).cells
     jobs = [Job([Piece(cell, cell.trials, 0, 1)], 0.0)] * 500
     places = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
@@ -58,7 +62,7 @@ def rows() -> Iterator[Row]:
         yield Row(
             f"Ten times the {what}", "1.5 times that memory", more_memory, 1.5 * memory, 1, "B"
         )
-    time, memory = _study(20, 50_000, _CHEAP)
+    time, memory = _study(20, 25_000, _CHEAP, jobs=2)
     yield Row(
         f"Ten million rows, run and reported in {time:.0f} s", "the limit", memory, 1e9, 1, "B"
     )

@@ -1,5 +1,6 @@
 # Every test of CSR in the plane, against five kinds of departure, each weak and strong.
-# docs/choosing-a-test.md reads the results. Tests have their defaults, but for 199 simulations.
+# docs/choosing-a-test.md reads the results. With one number of simulations for all tests, they
+# share the simulated patterns. F and J have a coarser grid than by default, for speed.
 title: An atlas of tests of complete spatial randomness
 seed: 1977
 replicates: 1000
@@ -22,13 +23,14 @@ models:
   - {model: inhibited_clusters, distance: 0.015, clusters: 25, sigma: 0.12, points: *n}
   - {model: inhibited_clusters, distance: 0.03, clusters: 25, sigma: 0.06, points: *n}
 tests:
-  - {statistic: L, measure: [mad, dclf, erl], simulations: 199}
+  - {statistic: L, measure: [mad, dclf, erl], simulations: 119}
   - statistic: [K, Kinhom, Linhom, pcf, G, F, J, clark_evans, quadrat, dispersion, poisson_counts]
-    simulations: 199
+    locations: 4096
+    simulations: 119
   - statistic: [r_spectrum, cumulative_spectrum, theta_spectrum, largest_ordinate]
-    simulations: 199
+    simulations: 119
   - statistic: [holgate_n, holgate_f, t_square_n, t_square_f, hines, hopkins]
-    simulations: 199
+    simulations: 119
   - statistic: [angle, mean_angle, standard_angle, mean_direction, area_1, area_2]
-    simulations: 199
-  - {combine: [L, G, theta_spectrum], measure: erl, simulations: 199}
+    simulations: 119
+  - {combine: [L, G, theta_spectrum], measure: erl, simulations: 119}

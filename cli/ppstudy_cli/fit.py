@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from ppstudy.files.options import ReadOptions
-from ppstudy.report.tables import shown
+from ppstudy.report.tables import rounded, shown
 from ppstudy_cli import options
 from ppstudy_cli.console import announce_compilation, print_figures, print_json
 
@@ -73,11 +73,13 @@ def fit(
         print_figures(fitted.parameters())
         weak = "" if against_csr <= 0.05 else " The pilot is weak evidence of any effect."
         print(f"Against CSR, L gives p = {against_csr:.3g}.{weak}")
-        verdict = "The model fits badly" if against_fit <= 0.05 else "No misfit shows"
+        verdict = (
+            "It fits badly, so try another model" if against_fit <= 0.05 else "No misfit shows"
+        )
         print(f"Against the fit it gives p = {against_fit:.3g}, which errs high. {verdict}.")
-        size = pattern.window.size
+        between = ",".join(rounded(share * pattern.window.size) for share in (0.1, 4))
         print(f"Wrote {config}. Next: ppstudy run {config}, or")
-        print(f"  ppstudy solve {config} --for area --between {size / 10:.3g},{4 * size:.3g}")
+        print(f"  ppstudy solve {config} --for area --between {between}")
     panels = [
         replace(outcome.panels[0], title=f"beside {words}: p = {outcome.p_value:.3g}")
         for outcome, words in zip(checks, ("CSR", "the fit"), strict=True)

@@ -39,10 +39,11 @@ def run_study(
     """
     from ppstudy.report.findings import result_warnings
     from ppstudy.study.backends import open_backend
+    from ppstudy.study.design import Study
     from ppstudy.study.results import read_results
     from ppstudy.study.runner import run_into
 
-    study = load_config(config) if isinstance(config, str | Path | Mapping) else config
+    study = config if isinstance(config, Study) else load_config(config)
     with TemporaryDirectory(prefix="ppstudy-") as scratch, open_backend(jobs) as backend:
         folder = Path(scratch if out is None else out)
         run_into(study, folder, backend, overwrite=overwrite)
@@ -94,6 +95,8 @@ def test_points(
 
     if "combine" in settings:
         raise InputError("for a combined test, give a list as the argument statistic")
+    if not isinstance(statistic, str | list | tuple):
+        raise InputError("statistic must be a name, or a list of names")
     named = {"statistic": statistic} if isinstance(statistic, str) else {"combine": list(statistic)}
     test = build_test(named | settings, simulations=SINGLE_TEST_SIMULATIONS)
     outcome = run_single(test, make_pattern(points, window, marks), seed, alpha)

@@ -90,6 +90,10 @@ class Component(Settings):
     def summary(cls) -> str:
         return " ".join(inspect.cleandoc(cls.__doc__ or "").split("\n\n")[0].split())
 
+    @classmethod
+    def is_plugin(cls) -> bool:
+        return not cls.__module__.startswith("ppstudy.")
+
     def parameters(self) -> dict[str, Any]:
         """The settings that are in force, flattened into table columns."""
         columns: dict[str, Any] = {}

@@ -173,6 +173,8 @@ def test_fit_writes_a_config_with_the_pilots_polygon(cli):
         ("test cells --statistic L --set r_max=0,1", "decimal comma"),
         ("test cells --statistic L --set simulations=9", "at least 19"),
         ("test cells --statistic L --set simulations=99999 --set r_count=5000", "over the limit"),
+        ("test cells --statistic L --set r_max=5", "longer than any distance"),
+        ("test cells --statistic L --set alpha=0.1", "--alpha"),
         ("test cells --statistic L --alpha 2", "between 0 and 1"),
         ("test cells --statistic L --plot cells.doc", ".png"),
         ("test cells --statistic L --window 0,0.5,0,1", "outside"),

@@ -72,3 +72,23 @@ def test_fits_recover_known_parameters(name, truth):
 def test_an_unknown_fit_lists_the_known():
     with pytest.raises(InputError, match="thomas, matern_cluster"):
         fit_model("lgcp", dataset("redwood"))
+
+
+def test_a_strauss_fit_keeps_the_pilots_count():
+    cells, rng = dataset("cells"), np.random.default_rng(0)
+    model = fit_model("strauss", cells)
+    assert np.mean([model.draw(cells.window, rng).n for _ in range(30)]) == pytest.approx(
+        42, rel=0.07
+    )
+
+
+@pytest.mark.parametrize(
+    ("statistic", "keys", "words"),
+    [
+        ("Linhom", {"bandwidth": 0.005}, "isolated points dominate"),
+        ("L", {"r_max": 1e-4}, "no pair within it"),
+        ("clark_evans", {"method": "analytic", "correction": "none"}, "false regularity"),
+    ],
+)
+def test_settings_that_spoil_a_test_get_a_note(statistic, keys, words):
+    assert words in " ".join(outcome(statistic, dataset("redwood"), **keys).notes)

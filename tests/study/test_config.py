@@ -158,3 +158,24 @@ def test_shipped_configs_load_and_meet_the_schema(name):
 def test_the_schema_finds_slips(text):
     with pytest.raises(jsonschema.ValidationError):
         jsonschema.validate(yaml.safe_load(text), config_schema())
+
+
+def test_an_axis_of_models_gives_each_its_own_keys(load):
+    keys = "parent_intensity: 9, mean_points: 50, sigma: [0.1, 0.2], radius: 0.1"
+    study = load(f"models: [{{model: [thomas, matern_cluster], {keys}}}]\n{TEST}")
+    assert list(map(str, study.cells)) == [
+        "thomas (sigma 0.1)",
+        "thomas (sigma 0.2)",
+        "matern_cluster",
+    ]
+
+
+def test_null_cells_are_recognised(load):
+    study = load(
+        "models: [{model: binomial, points: 9, marks: [independent, {kind: field, scale: 1}]}]\n"
+        "tests: [{statistic: mark_mean, null_model: csr}]"
+    )
+    assert [trial.is_null for _, trial in study.trials()] == [True, False]
+    null = "{statistic: L, null_model: {model: poisson, intensity: from_cell}}"
+    study = load(f"models: [{{model: poisson, intensity: 9, area: 4}}]\ntests: [{null}]")
+    assert study.cells[0].trials[0].is_null

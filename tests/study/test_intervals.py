@@ -48,7 +48,11 @@ def test_each_cell_runs_until_it_is_precise(tmp_path):
     pd.testing.assert_frame_equal(ppstudy.run_study(config, tmp_path, jobs=1), table)
     fixed = power_table(INHIBITED, [ANALYTIC], int(table["replicates"][0]))
     assert fixed["rejections"][0] == table["rejections"][0]
-    assert ppstudy.run_study(config | {"replicates": 300})["replicates"].max() == 300
+    with pytest.warns(ppstudy.Caution, match="1 cell reached the cap of 300"):
+        assert (
+            ppstudy.run_study(config | {"replicates": 300, "precision": 0.01})["replicates"].max()
+            == 300
+        )
 
 
 @pytest.mark.parametrize("shares", [(0.1, 0.1), (0.3, 0.02), (0.01, 0)])

@@ -105,3 +105,21 @@ def test_a_bad_file_gets_a_message(cli, text, words):
     Path("mine.py").write_text(text)
     write(plugins="mine.py", models="flaky", tests="L")
     assert words in cli("run", "study.yaml", status=2).err
+
+
+def test_a_statistic_that_changes_its_input_harms_no_other_test(cli):
+    moving = "pattern.points -= 0.5; return 0 #"
+    Path("mine.py").write_text(FAULTY.replace("return pattern.points", moving))
+    for out, tests in (("alone", ["quadrat"]), ("beside", ["fussy", "quadrat"])):
+        write(plugins="mine.py", models={"model": "binomial", "points": 12}, tests=tests)
+        cli("run", "study.yaml", "--out", out)
+    alone, beside = (stored(out)[1].query("test == 'quadrat'") for out in ("alone", "beside"))
+    assert alone["p_value"].tolist() == beside["p_value"].tolist()
+
+
+@pytest.mark.parametrize(("returned", "words"), [("None", "not nothing"), ("[1, 2]", "not 2")])
+def test_a_statistic_of_the_wrong_length_gets_a_message(cli, returned, words):
+    Path("mine.py").write_text(FAULTY.replace("return pattern.points", f"return {returned} #"))
+    assert (
+        words in cli("test", "cells", "--statistic", "fussy", "--plugin", "mine.py", status=2).err
+    )

@@ -9,8 +9,9 @@ import pytest
 import ppstudy
 from ppstudy.study.archive import ARCHIVE
 from ppstudy.study.backends import open_backend
+from ppstudy.study.blocks import Piece
 from ppstudy.study.design import BLOCK
-from ppstudy.study.jobs import Piece, run_pieces
+from ppstudy.study.jobs import run_pieces
 from ppstudy.study.replay import replay
 from ppstudy.study.runner import run_into
 from tests.support import oracle, power_table

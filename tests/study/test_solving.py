@@ -6,6 +6,7 @@ from scipy.optimize import brentq
 from scipy.special import ndtr
 
 import ppstudy
+from ppstudy.report.solutions import advice
 from ppstudy.study.backends import open_backend
 from ppstudy.study.search import Search
 from ppstudy.study.solving import solve
@@ -146,3 +147,9 @@ def test_a_tests_parameter_and_an_effect_that_weakens():
 def test_bad_questions(name, between, power, words):
     with pytest.raises(ppstudy.InputError, match=words):
         solved(THOMAS, ANALYTIC, name, between, power=power)
+
+
+def test_a_test_that_is_strong_throughout_gives_no_direction():
+    model = THOMAS | {"mean_points": 150}
+    solution = solved(model, ANALYTIC, "sigma", (0.002, 0.01), tolerance=0.1)
+    assert advice("sigma", 0.8, 0.1, [solution])[0].endswith("over 0.8 throughout this range.")

@@ -82,7 +82,10 @@ def build_null(entry: Any, context: Context) -> Null:
     known = [each.name for each in (*NULLS.classes, *MODELS.classes, *context.plugins)]
     if "model" in entry and name not in map(str.lower, known):
         raise SettingError(unknown("null model", entry["model"], known), "model")
-    return ModelNull(model=build_model(entry, context))
+    try:
+        return ModelNull(model=build_model(entry, context))
+    except SettingError as error:
+        raise SettingError(f"null_model: {error}", *error.path) from None
 
 
 def build_test(
@@ -92,6 +95,8 @@ def build_test(
     context = context or Context()
     if "null" in entry:
         raise SettingError("unknown key 'null'; did you mean 'null_model'?", "null")
+    if "alpha" in entry:
+        raise SettingError("alpha is a top-level key of a config, or the flag --alpha", "alpha")
     options = Options.parse({key: entry[key] for key in entry if key in Options.model_fields})
     statistics = build_statistics(_without(entry, "null_model", *Options.model_fields), context)
     uses_values = any(statistic.uses_values for statistic in statistics)
@@ -126,6 +131,8 @@ def build_statistics(entry: Mapping[str, Any], context: Context) -> tuple[Statis
     members = [entry[key]] if key == "statistic" else entry[key]
     if key == "combine" and not (isinstance(members, list) and len(members) > 1):
         raise SettingError("combine needs a list of two or more statistics, as in [L, G]", key)
+    if any(isinstance(each, list) for each in members):
+        raise SettingError(f"{key} cannot be an axis here; give each test an entry of its own", key)
     members = [each if isinstance(each, Mapping) else {"statistic": each} for each in members]
     with under(key):
         kinds = [context.statistic(member.get("statistic")) for member in members]

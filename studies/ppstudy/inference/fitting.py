@@ -13,6 +13,7 @@ from ppstudy.models.clusters import MaternCluster, PoissonCluster, Thomas
 from ppstudy.models.inhibition import MaternHardcore, SequentialInhibition, Strauss
 from ppstudy.models.points import PointModel
 from ppstudy.models.poisson import PoissonTrend
+from ppstudy.streams import Stream
 from ppstudy.summaries.base import evaluate_all
 from ppstudy.summaries.nearest import nearest_distances
 from ppstudy.summaries.ripley import RipleyK
@@ -80,20 +81,32 @@ def fit_strauss(pattern: Pattern) -> Strauss:
     depths, site_depths = (window.boundary_distances(each) for each in (pattern.points, sites))
     gammas = np.linspace(0.001, 1, 1000)
 
-    def fit(radius: float, border: float) -> tuple[float, float, float]:
+    def fit(radius: float, border: float) -> tuple[float, float]:
         points = pattern.points[depths >= border]
         close = tree.query_ball_point(points, radius, return_length=True).sum() - len(points)
         counts = tree.query_ball_point(sites[site_depths >= border], radius, return_length=True)
         room = np.polyval(np.bincount(counts)[::-1], gammas) * window.size / len(sites)
         profile = close * np.log(gammas) - len(points) * np.log(room)
         best = profile.argmax()
-        return profile[best], len(points) / room[best], gammas[best]
+        return profile[best], gammas[best]
 
     # Only uncorrected fits use the same points at every radius, and so can be compared.
-    radii = np.linspace(0.1, 1, 46) / math.sqrt(pattern.intensity)
+    radii = np.linspace(0.1, 0.9, 41) / math.sqrt(pattern.intensity)
     radius = max(radii, key=lambda radius: fit(radius, 0)[0])
-    _, activity, gamma = fit(radius, radius if np.sum(depths >= radius) >= 10 else 0)
-    return Strauss(activity=activity, gamma=gamma, radius=radius)
+    _, gamma = fit(radius, radius if np.sum(depths >= radius) >= 10 else 0)
+    return _with_count_of(pattern, gamma, radius)
+
+
+def _with_count_of(pattern: Pattern, gamma: float, radius: float) -> Strauss:
+    """Finds the activity by simulation: under strong inhibition, pseudolikelihood overshoots it."""
+    crowding = pattern.intensity * (1 - gamma) * math.pi * radius**2
+    model = Strauss(activity=pattern.intensity * math.exp(crowding), gamma=gamma, radius=radius)
+    rng = Stream.of("strauss fit").generator()
+    for _ in range(4):
+        counts = [model.draw(pattern.window, rng).n for _ in range(1 + 600 // pattern.n)]
+        factor = (pattern.n / np.mean(counts)) ** (1 + crowding)
+        model = model.replace(activity=model.activity * min(float(factor), 2.5))
+    return model
 
 
 FITTERS: dict[str, Callable[[Pattern], PointModel]] = {

@@ -136,6 +136,8 @@ def pointwise(panel: Panel) -> Panel:
 def _checked(seed: int, alpha: float) -> Stream:
     if not 0 < alpha < 1:
         raise InputError(f"alpha must be between 0 and 1, but is {alpha:g}")
+    if not isinstance(seed, int | np.integer):
+        raise InputError(f"seed must be a whole number, not {seed!r}")
     return Stream.of("single", int(seed))
 
 

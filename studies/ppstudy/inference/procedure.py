@@ -1,5 +1,7 @@
 """A test: statistics, a null model and a measure. Studies and single files run the same object."""
 
+import math
+import sys
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -118,11 +120,11 @@ class Procedure:
 
     def analytic_p(self, data: Data, statistic: Statistic, value: float) -> float:
         """NaN if the statistic is undefined."""
-        if not np.isfinite(value):
+        if not math.isfinite(value):
             return np.nan
         at_most, at_least = statistic.tails(value, data)
         sides = {"less": at_most, "greater": at_least, "two_sided": 2 * min(at_most, at_least)}
-        return float(np.clip(sides[self.alternatives[0]], np.finfo(float).tiny, 1))
+        return float(min(max(sides[self.alternatives[0]], sys.float_info.min), 1))
 
     def second_stage(self, data: Data, first_p: float, stream: Stream) -> float:
         """The two-stage p-value (Baddeley et al. 2017): the first one, ranked among its kind."""
@@ -167,6 +169,7 @@ class Procedure:
 
     def method_in_words(self) -> str:
         measures = "+".join(dict.fromkeys(measure.name for measure in self.measures if measure))
+        measures = "combined by erl" if len(self.statistics) > 1 else measures
         sides = sorted({"greater", "less"} & set(self.alternatives))
         source = "analytic" if self.analytic else f"{self.simulations:,} simulations"
         return ", ".join(

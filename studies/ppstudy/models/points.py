@@ -52,7 +52,7 @@ class PointModel(Model):
     def draw(self, window: Window, rng: Generator) -> Pattern:
         window, source, trend = _prepare(self, window)
         points = source.simulate(window, rng)
-        if not type(self).__module__.startswith("ppstudy."):
+        if self.is_plugin():
             points = self._vetted(points, window)
         if trend is not None:
             points = points[rng.random(len(points)) < trend.relative(points)]
@@ -100,6 +100,12 @@ class PointModel(Model):
 
     def satisfies(self) -> set[str]:
         return set() if self.marks is None else self.marks.satisfies()
+
+    def covers(self, model: Model) -> bool:
+        """A null is drawn in the data's window, whatever `area` has made of that."""
+        return super().covers(
+            model.replace(area=self.area) if isinstance(model, PointModel) else model
+        )
 
     def depends_on(self, data: Any) -> tuple[Hashable, int | None]:
         return data.window.identity, None

@@ -12,7 +12,7 @@ from ppstudy.report.power_tables import cell_names
 from ppstudy.report.style import COLOURS, GREY, MARKERS, house_style, panels, wrapped
 from ppstudy.study.results import Results
 
-_MOST_PANELS, _MOST_SERIES, _MOST_NAMES = 24, 14, 30
+_MOST_PANELS, _MOST_SERIES, _MOST_NAMES = 36, 14, 30
 _MOST_ROWS, _MOST_COLUMNS = 120, 60
 
 
@@ -65,7 +65,7 @@ def _columns(drawn: list[Chart]) -> int:
     """With two more axes the panels form their grid; else rows are as even as can be."""
     if len({chart.entry for chart in drawn}) == 1 and len(drawn[0].setting) > 1:
         values = len({chart.setting[-1] for chart in drawn})
-        if values <= 5:
+        if values <= 6:
             return values
     return {1: 1, 2: 2, 4: 2}.get(len(drawn), 3 if len(drawn) <= 9 else 4)
 
@@ -84,11 +84,14 @@ def _draw_curves(axes: Axes, chart: Chart, styles: dict[str, Any], alpha: float)
         x, (power, low, high, reference) = [place for place, _ in points], _figures(points)
         colour = styles[label]["color"]
         axes.fill_between(x, low, high, color=colour, alpha=0.18, linewidth=0)
+        axes.vlines(x, low, high, color=colour, linewidth=0.8)
         axes.plot(x, power, markersize=3.5, linewidth=1.3, **styles[label])
         if np.isfinite(reference).any():
             axes.plot(x, reference, "x", color=colour, markersize=7, markeredgewidth=0.9)
     axes.axhline(alpha, color=GREY, linestyle=":", linewidth=1)
     axes.set(xlabel=wrapped(chart.axis, 40), ylim=_power_range(chart, alpha))
+    axes.update_datalim([(x[0], 0), (x[-1], 0)])  # an untestable cell keeps its place
+    axes.locator_params(axis="x", nbins=6)
     steps = np.diff(x)
     if len(x) > 2 and x[0] > 0 and x[-1] >= 8 * x[0] and steps[-1] > 3 * steps[0]:
         axes.set_xscale("log")

@@ -28,6 +28,8 @@ def panels_figure(data: Data, shown: list[Panel], title: str) -> Figure:
     if mapped:
         draw_data(axes[0], data)
     for place, panel in zip(axes[mapped:], shown, strict=True):
+        if not (panel.statistic.argument or len(panel.simulated)) and panel.statistic.has_law():
+            _draw_law(place, panel, data)
         draw_panel(place, panel)
     figure.suptitle(wrapped(title, 44 * min(len(axes), 3)))
     return figure
@@ -70,6 +72,25 @@ def _draw_curve(axes: Axes, panel: Panel) -> None:
     axes.set(xlabel=statistic.argument, ylabel=f"{name} − r" if diagonal else name)
 
 
+def _draw_law(axes: Axes, panel: Panel, data: Data) -> None:
+    """A number's analytic density under the null, as the slope of its distribution function."""
+    value = float(panel.observed[0])
+    centre = float(np.nan_to_num(panel.reference[0], nan=value))
+
+    def reach(side: int) -> float:
+        step = 1e-6 * (abs(value) + abs(centre)) or 1e-6
+        while step < 1e30 and panel.statistic.tails(centre + side * step, data)[side > 0] > 1e-3:
+            step *= 1.5
+        return centre + side * step
+
+    if not np.isfinite(value) or panel.statistic.analytic_only:
+        return
+    x = np.linspace(reach(-1), reach(1), 120)
+    density = np.gradient([panel.statistic.tails(each, data)[0] for each in x], x)
+    axes.fill_between(x, density, color=PALE, linewidth=0, label="analytic law under the null")
+    axes.set_ylim(bottom=0)
+
+
 def _draw_number(axes: Axes, panel: Panel) -> None:
     if len(panel.simulated):
         axes.hist(panel.simulated[:, 0], bins=30, color=PALE, label="simulations")
@@ -81,5 +102,7 @@ def _draw_number(axes: Axes, panel: Panel) -> None:
         axes.axvline(limit, color=GREY, linestyle=":", label=None if index else panel.label)
     if np.isfinite(panel.reference[0]):
         axes.axvline(panel.reference[0], color=GREY, linestyle="--", label="expected")
-    axes.axvline(panel.observed[0], color=COLOURS[1] if panel.outside()[0] else "k", label="data")
+    axes.axvline(panel.observed[0], color=COLOURS[1], label="data")
+    axes.margins(x=0.1)
+    axes.autoscale_view(scaley=False)
     axes.set_xlabel(wrapped(panel.statistic.name, 40))

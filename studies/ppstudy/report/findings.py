@@ -49,8 +49,17 @@ def findings(results: Results) -> list[str]:
             if rest
             else f"{best} has a {what} of {means[best]:.2f}."
         )
+        if any(row["untestable"] or row["errors"] for row in rows):
+            sentences[0] += " Here untestable replicates count as misses."
+        if len({test["null_model"] for test in _first_cells_tests(results)}) > 1:
+            sentences[0] += " But their null hypotheses differ, so they answer different questions."
         sentences += _wins(results) + _reach(results, best, powers[best])
     return sentences + _sizes(rows) + _agreement(rows_of(results))
+
+
+def _first_cells_tests(results: Results) -> list[dict[str, Any]]:
+    manifest = results.manifest
+    return [manifest["tests"][trial["test"]] for trial in manifest["cells"][0]["trials"]]
 
 
 def _wins(results: Results) -> list[str]:
@@ -58,7 +67,7 @@ def _wins(results: Results) -> list[str]:
     wins = Counter(row["test"] for row, tied in found if not tied)
     parts = joined(f"{label} in {_cells(count)}" for label, count in wins.most_common())
     ties = len(found) - wins.total()
-    clear = [f"One test is clearly the best: {parts}."] if wins else []
+    clear = [f"Clearly the best is {parts}."] if wins else []
     tied = [f"In {_cells(ties)} the best test cannot be told from the next."] if ties else []
     return [" ".join(clear + tied)] if found else []
 
@@ -139,21 +148,47 @@ def result_warnings(results: Results) -> list[str]:
                 f"see one with ppstudy replay and --cell {rows[0]['cell'] + 1} "
                 f"--replicate {rows[0]['first_error']}"
             )
+    if missed := _short_of_precision(results):
+        notes.append(
+            f"{_cells(missed)} reached the cap of {results.manifest['replicates']:,} replicates "
+            "short of the precision; raise or remove the key replicates"
+        )
     if lost := sum(results.power["untestable"][:: len(results.manifest["alphas"])]):
         notes.append(f"{lost:,} results are untestable, and are left out of power")
     return notes
 
 
+def _short_of_precision(results: Results) -> int:
+    widths = (results.power["ci_high"] - results.power["ci_low"]) / 2
+    return results.places["cell"][widths > (results.manifest["precision"] or 1)].nunique()
+
+
+def _models_in_words(manifest: dict[str, Any]) -> str:
+    settings: dict[int, dict[str, dict[str, None]]] = defaultdict(lambda: defaultdict(dict))
+    for cell in manifest["cells"]:
+        for key, value in cell["columns"].items():
+            settings[cell["entry"]][key][shown(value)] = None
+
+    def words(values: list[str]) -> str:
+        return joined(values) if len(values) < 5 else f"{values[0]} to {values[-1]}"
+
+    return "; ".join(
+        ", ".join(f"{key} {words(list(values))}" for key, values in own.items())
+        for own in settings.values()
+    )
+
+
 def methods_paragraph(results: Results) -> str:
     manifest, counts = results.manifest, results.power["replicates"]
-    models = joined(dict.fromkeys(cell["columns"]["model"] for cell in manifest["cells"]), 20)
+    models = _models_in_words(manifest)
     count = f"{counts.min():,}" + (f" to {counts.max():,}" if counts.max() > counts.min() else "")
     tests = list({test["name"]: test for test in reversed(manifest["tests"])}.values())[::-1]
     varied = Counter(test["name"] for test in manifest["tests"])
     described = "; ".join(_test_in_words(test, varied[test["name"]] > 1) for test in tests)
     versions = manifest["versions"]
     stopping = (
-        f" Each cell ran until its intervals were within ±{manifest['precision']:g}."
+        f" Each cell ran until its intervals were within ±{manifest['precision']:g}"
+        + (", or until the cap on replicates." if _short_of_precision(results) else ".")
         if manifest["precision"]
         else ""
     )
@@ -163,7 +198,7 @@ def methods_paragraph(results: Results) -> str:
         f"{_cells(len(manifest['cells']))} ({models}) we drew {count} independent data sets, with "
         f"the window {manifest['window']}, and applied every test to each.{stopping} The tests "
         f"were: {described}. A Monte Carlo p-value is (1 + the simulations at least as extreme as "
-        "the data) / (simulations + 1). A test rejected when p ≤ "
+        "the data) / (simulations + 1). A test rejected when p ≤ alpha, for alpha "
         f"{joined(f'{alpha:g}' for alpha in manifest['alphas'])}. Power is the share of testable "
         "data sets that it rejected, with a 95% Wilson interval. Simulations under the null may "
         "be shared between cells, but never between the replicates of one cell."

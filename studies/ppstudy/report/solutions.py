@@ -4,7 +4,7 @@ from itertools import groupby
 from typing import Any
 
 from ppstudy.report.findings import joined
-from ppstudy.report.tables import TextTable
+from ppstudy.report.tables import TextTable, rounded
 from ppstudy.study.design import label_of_test
 from ppstudy.study.precision import wilson
 from ppstudy.study.solving import Solution
@@ -40,7 +40,7 @@ def as_record(name: str, power: float, solution: Solution) -> dict[str, Any]:
 
 
 def _number(value: float | None) -> str:
-    return "?" if value is None else f"{float(f'{value:.3g}') if value % 1 else value:g}"
+    return "?" if value is None else rounded(value) if value % 1 else f"{value:.0f}"
 
 
 def _interval(solution: Solution) -> str:
@@ -59,7 +59,7 @@ def as_table(name: str, power: float, alpha: float, solutions: list[Solution]) -
             [
                 solution.name,
                 label_of_test(solution.test),
-                "–" if answer.value is None else _number(answer.value),
+                _number(answer.value) if answer.status == "found" else "–",
                 _interval(solution),
                 "–" if solution.mean_points is None else f"{solution.mean_points:,.0f}",
                 f"{hits / count:.3f} ({low:.3f}–{high:.3f})",
@@ -85,18 +85,20 @@ def advice(name: str, power: float, tolerance: float, solutions: list[Solution])
 
 
 def _best(name: str, power: float, solutions: list[Solution]) -> list[str]:
-    reached = [each for each in solutions if each.answer.value is not None]
-    if not reached:
+    """Advice needs a crossing on a monotone curve, and no test that is past it everywhere."""
+    if ample := [each for each in solutions if each.answer.status == "reached_throughout"]:
+        tests = joined(label_of_test(each.test) for each in ample)
+        return [f"use {tests}, with a power over {power:g} throughout this range."]
+    found = [each for each in solutions if each.answer.status == "found" and each.answer.monotone]
+    if len({each.answer.rising for each in found}) != 1:
         return []
-    sign = 1 if reached[0].answer.rising else -1
-    best, *rest = sorted(reached, key=lambda each: sign * (each.answer.value or 0))
+    sign = 1 if found[0].answer.rising else -1
+    best, *rest = sorted(found, key=lambda each: sign * (each.answer.value or 0))
     worst_case = best.answer.ci_high if sign > 0 else best.answer.ci_low
 
     def overlaps(other: Solution) -> bool:
         best_case = other.answer.ci_low if sign > 0 else other.answer.ci_high
-        return best_case is None or sign * best_case <= sign * (
-            worst_case or best.answer.checked_at
-        )
+        return best_case is None or worst_case is None or sign * best_case <= sign * worst_case
 
     points = f" (about {best.mean_points:,.0f} points)" if best.mean_points else ""
     sentence = (

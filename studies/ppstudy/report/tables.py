@@ -21,6 +21,11 @@ def shown(value: Any) -> str:
     return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
+def rounded(value: float) -> str:
+    """Three figures, with no exponent at everyday sizes."""
+    return f"{float(f'{value:.3g}'):.12g}"
+
+
 def csv_text(value: Any) -> Any:
     """A spreadsheet would run text that starts like a formula; an apostrophe stops that."""
     formula = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))

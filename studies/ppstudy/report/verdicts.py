@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from ppstudy.inference.outcome import Outcome, Panel
+from ppstudy.report.tables import rounded
 
 _MOST_STRETCHES = 4
 
@@ -34,9 +35,10 @@ def _departures(panel: Panel, outcome: Outcome) -> list[str]:
         how = "high" if side > 0 else "low"
         return [f"{statistic.name} is too {how}: {_meaning(panel, side, outcome)}."] if side else []
     stretches = panel.departures()
-    for side in dict.fromkeys(side for side, _, _ in stretches):
+    sides = panel.outside()
+    for side in sorted({side for side, _, _ in stretches}, key=lambda side: -np.sum(sides == side)):
         spans = [
-            f"{first:.3g}" if first == last else f"{first:.3g} to {last:.3g}"
+            rounded(first) if first == last else f"{rounded(first)} to {rounded(last)}"
             for own, first, last in stretches
             if own == side
         ]

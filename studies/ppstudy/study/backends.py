@@ -13,10 +13,13 @@ from typing import Any
 
 from ppstudy.errors import InputError, RunError, caution, import_extra
 from ppstudy.study.jobs import Finished, Job, run_packed, run_pieces
-from ppstudy.study.plugins import Plugin
+from ppstudy.study.plugins import Plugin, explain
 from ppstudy.version import __version__
 
+Done = Iterator[tuple[Job, Finished]]
+
 _ATTEMPTS = 4
+_KEPT = "finished jobs are kept, and the same command resumes"
 
 # Starting workers takes about this long, so a shorter study is done before they are up.
 _WORTH_WORKERS = 3.0
@@ -27,9 +30,7 @@ class Backend(ExitStack):
 
     workers: int
 
-    def run(
-        self, jobs: Sequence[Job], plugins: tuple[Plugin, ...]
-    ) -> Iterator[tuple[Job, Finished]]:
+    def run(self, jobs: Sequence[Job], plugins: tuple[Plugin, ...]) -> Done:
         raise NotImplementedError
 
 
@@ -46,9 +47,7 @@ class Local(Backend):
         super().__init__()
         self.workers, self._insist = workers or joblib.cpu_count(), workers is not None
 
-    def run(
-        self, jobs: Sequence[Job], plugins: tuple[Plugin, ...]
-    ) -> Iterator[tuple[Job, Finished]]:
+    def run(self, jobs: Sequence[Job], plugins: tuple[Plugin, ...]) -> Done:
         brief = sum(job.seconds for job in jobs) < _WORTH_WORKERS
         if self.workers == 1 or (brief and not self._insist) or not jobs:
             yield from ((job, run_pieces(job.pieces)) for job in jobs)
@@ -137,10 +136,17 @@ class Cluster(Backend):
     def _threads(self) -> int:
         return sum(self._client.nthreads().values())
 
-    def run(
-        self, jobs: Sequence[Job], plugins: tuple[Plugin, ...]
-    ) -> Iterator[tuple[Job, Finished]]:
-        waiting = iter(jobs)
+    def run(self, jobs: Sequence[Job], plugins: tuple[Plugin, ...]) -> Done:
+        try:
+            yield from self._feed(iter(jobs), plugins)
+        except InputError:
+            raise
+        except self._dask.KilledWorker:
+            raise RunError(f"a job killed every worker that tried it; {_KEPT}") from None
+        except Exception as error:
+            raise RunError(f"the cluster failed with {explain(error)}; {_KEPT}") from None
+
+    def _feed(self, waiting: Iterator[Job], plugins: tuple[Plugin, ...]) -> Done:
         running: dict[Any, Job] = {}
         done = self._dask.as_completed(loop=self._client.loop)
         while True:
@@ -153,25 +159,10 @@ class Cluster(Backend):
                 done.add(future)
             if not running:
                 return
-            for future in done.next_batch():
-                yield running.pop(future), self._result(future)
-
-    def _result(self, future: Any) -> Finished:
-        try:
-            return future.result()
-        except InputError:
-            raise
-        except self._dask.KilledWorker:
-            raise RunError(
-                "a job killed every worker that tried it; finished jobs are kept"
-            ) from None
-        except Exception as error:
-            raise RunError(
-                f"the cluster failed ({type(error).__name__}: {error}); finished jobs are kept, "
-                "and the same command resumes"
-            ) from None
-        finally:
-            future.release()
+            futures = done.next_batch()
+            for future, finished in zip(futures, self._client.gather(futures), strict=True):
+                future.release()
+                yield running.pop(future), finished
 
 
 def _on_cluster(version: str, plugins: tuple[Plugin, ...], pieces: bytes) -> Finished:

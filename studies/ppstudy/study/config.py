@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Mapping
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -62,6 +63,8 @@ def load_config(source: str | Path | Mapping[str, Any], **overrides: Any) -> Stu
     """A study from a YAML file or a mapping. An override of None is no override."""
     if isinstance(source, Mapping):
         return build_study(_plain(source), "the config", Path(), overrides)
+    if not isinstance(source, str | PathLike):
+        raise InputError(f"a config is a file's name or a mapping, not {shorten(repr(source))}")
     path = Path(source)
     return build_study(read_document(path), str(path), path.parent, overrides)
 

@@ -84,6 +84,8 @@ class Cell:
 
 
 def _setting(key: str, value: Any) -> str:
+    if isinstance(value, bool):
+        return f"{key} {str(value).lower()}"
     return f"{key} {value:.10g}" if isinstance(value, float) else f"{key} {value}"
 
 

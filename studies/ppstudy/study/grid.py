@@ -64,7 +64,7 @@ class Grid:
         fixed: dict[int, Procedure] = {}
         for entry, given in enumerate(models):
             with self._locator.at("models", entry):
-                made = [self._cell(entry, variant) for variant in variants(given)]
+                made = [self._cell(entry, each) for each in self._variants(given, "model")]
             for cell in made:
                 if cell.model.identity in cells:
                     raise InputError(f"{cell.place}: the cell {cell} is in the grid twice")
@@ -94,15 +94,21 @@ class Grid:
         )
 
     def _test_variants(self, index: int, entry: Mapping[str, Any]) -> list[Variant]:
-        """Where `statistic` is an axis, a key applies to those statistics that have it."""
         with self._locator.at("tests", index):
-            made = variants(entry)
-            if not isinstance(entry.get("statistic"), list):
-                return made
-            with under("statistic"):
-                kinds = [self._context.statistic(variant.settings["statistic"]) for variant in made]
+            return self._variants(entry, "statistic")
+
+    def _variants(self, entry: Mapping[str, Any], naming: str) -> list[Variant]:
+        """Where the model or statistic is itself an axis, a key applies to those that have it."""
+        made = variants(entry)
+        if not isinstance(entry.get(naming), list):
+            return made
+        with under(naming):
+            kinds = [getattr(self._context, naming)(variant.settings[naming]) for variant in made]
         keys = [
-            {*kind.model_fields, *(["measure", "reference"] if kind.argument else [])}
+            {
+                *kind.model_fields,
+                *(["measure", "reference"] if getattr(kind, "argument", 0) else []),
+            }
             for kind in kinds
         ]
         distinct = {}

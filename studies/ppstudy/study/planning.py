@@ -8,14 +8,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from ppstudy.errors import InputError, shorten
+from ppstudy.study.blocks import Piece
 from ppstudy.study.design import BLOCK, Cell, Study, Trial
-from ppstudy.study.jobs import Job, Piece
+from ppstudy.study.jobs import Job
 from ppstudy.study.preflight import Cost
 
 Range = tuple[int, int]
 
 # A job should be worth its overhead, yet short enough that losing it does not hurt.
-_SHORTEST, _LONGEST = 0.25, 30.0
+# Only the sharing of simulations, which cutting loses, excuses one that is longer than ample.
+_SHORTEST, _AMPLE, _LONGEST = 0.25, 10.0, 90.0
 _ROWS_PER_JOB = 100_000
 
 
@@ -65,7 +67,7 @@ def plan_jobs(
     work = [blocks[number] for number in sorted(blocks)]
     groups = _best_groups(max(work, key=len), len(work), workers)
     jobs = [_job(group) for block in work for group in _split(block, groups)]
-    target = min(max(sum(job.seconds for job in jobs) / (8 * workers), _SHORTEST), _LONGEST / 6)
+    target = min(max(sum(job.seconds for job in jobs) / (8 * workers), _SHORTEST), _AMPLE / 2)
     jobs = [short for job in _joined(jobs, target) for short in _shortened(job)]
     return sorted(jobs, key=lambda job: -job.seconds)
 
@@ -140,7 +142,7 @@ def _best_groups(block: list[tuple[Piece, Cost]], blocks: int, workers: int) -> 
         seconds = [_job(group).seconds for group in _split(block, groups)]
         rounds = math.ceil(len(seconds) * blocks / workers)
         # Estimates are rough, so the last job may well run on alone for a part of its time.
-        idle = 0.15 * max(seconds) * (workers > 1)
+        idle = 0.15 * max(seconds) * (workers > 1) + 0.1 * max(max(seconds) - _AMPLE, 0)
         if max(seconds) <= _LONGEST or groups == len(block):
             finish[groups] = rounds * (float(np.mean(seconds)) + 0.01) + idle
         if groups == len(block) or (finish and len(seconds) * blocks > 16 * workers):
@@ -163,8 +165,8 @@ def _joined(jobs: list[Job], target: float) -> Iterator[Job]:
 def _shortened(job: Job) -> list[Job]:
     """A single piece that is too long is cut by replicates."""
     piece = job.pieces[0]
-    count = min(math.ceil(job.seconds / _LONGEST * 2), piece.stop - piece.start)
-    if len(job.pieces) > 1 or job.seconds <= _LONGEST / 2:
+    count = min(math.ceil(job.seconds / _AMPLE), piece.stop - piece.start)
+    if len(job.pieces) > 1 or job.seconds <= _AMPLE:
         return [job]
     cuts = [piece.start + (piece.stop - piece.start) * k // count for k in range(count + 1)]
     return [

@@ -58,6 +58,12 @@ class _Parameter:
             caution(f"entries of {self._section} that have no {name} are left out")
         self.whole = any(own[name][1] for own in found.values() if name in own)
         self._models = models
+        for entry in entries_of(study.settings, "tests", Locator(study.source, None)):
+            null = entry.get("null_model")
+            if name == "area" and isinstance(null, Mapping):
+                for key in _COUNTS:
+                    if null.get(key, "from_cell") != "from_cell":
+                        raise InputError(f"--for area needs the null model's {key} to be from_cell")
 
     def study(self, value: float) -> Study:
         if value not in self._made:
@@ -95,9 +101,10 @@ class _Parameter:
         given = dict.fromkeys(getattr(c.model, key) for c in self._study.cells if c.entry == index)
         if key == "mean_points":
             counts = [count * factor for count in given]
-        else:
-            counts = [max(round(count * factor), 1) for count in given]
-        return counts if len(counts) > 1 else counts[0]
+            return counts if len(counts) > 1 else counts[0]
+        if len(given) > 1:
+            raise InputError(f"--for area scales {key}, so give that one value, not several")
+        return max(round(next(iter(given)) * factor), 1)
 
 
 def _numeric_settings(owner: Any) -> dict[str, tuple[tuple[str, ...], bool]]:

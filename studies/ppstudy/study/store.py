@@ -23,6 +23,7 @@ from ppstudy.study.parts import ROW, Extent, Segment, read_part, replacing, writ
 from ppstudy.study.planning import Range
 
 PARTS = "ppstudy-parts"
+_NOT_IN_CONFIG = "of a seed, cell or test that is no longer in the config"
 _LOCK = ".ppstudy.lock"
 
 
@@ -115,9 +116,9 @@ class Store:
                 outdated += 1
                 self.finished.pop(key, None)
             elif start < stop and not low <= start < stop <= high and not overwrite:
-                cause = "more replicates" if key in wanted else "another seed, cell or test"
+                cause = f"of up to {stop:,} replicates" if key in wanted else _NOT_IN_CONFIG
                 raise InputError(
-                    f"{self.folder} holds results that this run would drop, for {cause}; "
+                    f"{self.folder} holds results that this run would drop, {cause}; "
                     "choose another --out, or add --overwrite"
                 )
         if outdated:

@@ -1,6 +1,7 @@
 """What a statistic is: a rule that turns a data set into a number or a curve."""
 
 from collections.abc import Sequence
+from copy import copy
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -80,8 +81,19 @@ class Statistic(Component):
         results = np.full((len(batch), len(self.arguments())), np.nan)
         for row, data in zip(results, batch, strict=True):
             if data.n >= self.least_points:
-                row[:] = self.compute(data)
+                row[:] = self._vetted(data) if self.is_plugin() else self.compute(data)
         return results
+
+    def _vetted(self, data: Any) -> np.ndarray:
+        """A plug-in gets a copy, since other tests see the same arrays; its answer is checked."""
+        own = copy(data)
+        for name in {"points", "values"} & set(vars(data)):
+            setattr(own, name, copy(getattr(data, name)))
+        result, wanted = self.compute(own), len(self.arguments())
+        if result is None or np.size(result) not in (1, wanted):
+            given = "nothing" if result is None else np.size(result)
+            raise InputError(f"compute of {self.name} must return {wanted} numbers, not {given}")
+        return np.ravel(result)
 
     def theory(self, data: Any) -> float | np.ndarray | None:
         """The value under the hypotheses in `theory_under`, if it is known."""

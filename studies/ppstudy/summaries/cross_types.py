@@ -52,7 +52,8 @@ class CrossK(PairStatistic):
     def check(self, data: Any) -> None:
         if isinstance(data, Pattern) and data.values is not None and not data.types:
             raise InputError(
-                f"{self.name} needs types, not numbers; if those are codes, add --types"
+                f"{self.name} needs types, not numbers; if those are codes, add --types, "
+                "or in Python make them text"
             )
         super().check(data)
         source, target = self._chosen(data.types)

@@ -1,5 +1,6 @@
 """The base of summary functions of a distance r."""
 
+import math
 from functools import cached_property
 from typing import Any, Literal, Self
 
@@ -7,8 +8,8 @@ import numpy as np
 from pydantic import Field, PositiveFloat
 
 from ppstudy import limits
-from ppstudy.errors import Untestable
-from ppstudy.geometry.windows import ball_radius
+from ppstudy.errors import InputError, Untestable
+from ppstudy.geometry.windows import ball_radius, ball_size
 from ppstudy.summaries.base import Statistic
 
 _MOST_NEIGHBOURS = 1000
@@ -39,6 +40,11 @@ class DistanceStatistic(Statistic):
         crowded = ball_radius(_MOST_NEIGHBOURS * window.size / data.n, window.dimension)
         return min(window.shorter_side / 4, float(crowded))
 
+    def check(self, data: Any) -> None:
+        super().check(data)
+        if isinstance(self.r_max, float) and self.r_max > math.hypot(*data.window.sides.tolist()):
+            raise InputError(f"r_max {self.r_max:g} is longer than any distance in {data.window}")
+
     def resolved(self, data: Any) -> Self:
         if self.r_max is None:
             return self.replace(r_max=self.default_r_max(data))
@@ -47,6 +53,10 @@ class DistanceStatistic(Statistic):
         return self
 
     def cautions(self, data: Any, analytic: bool) -> list[str]:
+        if data.n**2 * ball_size(self.r[-1], data.window.dimension) < 0.2 * data.window.size:
+            return [
+                f"r_max {self.r[-1]:g} is so short that random points would have no pair within it"
+            ]
         if self.r[-1] <= data.window.shorter_side * 2 / 3:
             return []
         return [

@@ -168,6 +168,8 @@ class ClarkEvans(Statistic):
         return math.erfc(-z) / 2, math.erfc(z) / 2
 
     def cautions(self, data: Pattern, analytic: bool) -> list[str]:
-        if not analytic or self._corrected(data.window):
-            return []
-        return ["without an edge correction the analytic test finds false regularity; simulate"]
+        if analytic and not self._corrected(data.window):
+            return ["without an edge correction the analytic test finds false regularity; simulate"]
+        if analytic and data.window.shorter_side**2 * data.intensity < 9:
+            return ["the window is under three point spacings wide, too few for the analytic test"]
+        return []

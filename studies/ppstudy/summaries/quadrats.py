@@ -13,10 +13,11 @@ from ppstudy.geometry.windows import Window
 from ppstudy.summaries.base import Statistic
 
 
-@lru_cache(maxsize=32)
-def _shares(window: Window, shape: tuple[int, ...]) -> np.ndarray:
+@lru_cache(maxsize=256)
+def _quadrats(window: Window, shape: tuple[int, ...]) -> tuple[np.ndarray, np.ndarray]:
+    """Which tiles hold any of the window, and the share of it in each of those."""
     shares = window.tile_sizes(shape) / window.size
-    return np.where(shares > 1e-12, shares, 0)
+    return shares > 1e-12, shares[shares > 1e-12]
 
 
 def _chi_squared_tails(value: float, freedom: int) -> tuple[float, float]:
@@ -41,9 +42,7 @@ class Quadrat(Statistic):
         return (self.nx, self.ny or self.nx, self.nz or min(self.nx, 25))[: window.dimension]
 
     def shares(self, window: Window) -> np.ndarray:
-        """The share of the window in each quadrat that has any."""
-        shares = _shares(window, self.shape(window))
-        return shares[shares > 0]
+        return _quadrats(window, self.shape(window))[1]
 
     def check(self, data: Any) -> None:
         super().check(data)
@@ -57,7 +56,7 @@ class Quadrat(Statistic):
         counts = np.bincount(
             first + window.tile_of(batch.points, shape), minlength=len(batch) * tiles
         )
-        return counts.reshape(-1, tiles).compress(_shares(window, shape) > 0, axis=1)
+        return counts.reshape(-1, tiles).compress(_quadrats(window, shape)[0], axis=1)
 
     def evaluate(self, batch: Patterns) -> np.ndarray:
         expected = np.where(batch.counts < 2, np.nan, batch.counts)[:, None] * self.shares(

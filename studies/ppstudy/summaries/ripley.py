@@ -144,6 +144,18 @@ class InhomogeneousK(RipleyK):
         settings = self.intensity, self.beta, self.intensity_file, self.bandwidth
         return "Kinhom", self.r_max, self.r_count, self.leave_one_out, settings
 
+    def cautions(self, data: Any, analytic: bool) -> list[str]:
+        notes = super().cautions(data, analytic)
+        if (
+            self.bandwidth
+            and data.intensity * ball_size(self.bandwidth, data.window.dimension) < 0.5
+        ):
+            notes.append(
+                f"bandwidth {self.bandwidth:g} is short beside the points' spacing, so isolated "
+                "points dominate the estimate"
+            )
+        return notes
+
     def intensities(self, batch: Patterns) -> np.ndarray:
         if self.intensity_file is not None:
             return self.intensity_file.nearest_values(batch.points)

@@ -140,6 +140,7 @@ class AngularSpectrum(Spectrum):
     """Means over sectors of 10°. One that holds no frequency is NaN."""
 
     argument: ClassVar[str] = "angle"
+    above, below = "strong waves in those directions", "weak waves in those directions"
 
     def arguments(self) -> np.ndarray:
         return np.arange(0.0, 180, _SECTOR)
