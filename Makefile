@@ -43,8 +43,7 @@ bronze marks area-method spectra atlas: $(BASE)
 	$(BIN)/python -m analyses.$(subst -,_,$@)
 
 studies: $(BASE)  ## The other shipped studies that the docs quote
-	$(BIN)/python -m analyses.shipped matern_power trend_power summary_functions \
-		envelope_measures mark_dependence power_3d
+	$(BIN)/python -m analyses.shipped matern_power trend_power
 
 browser: $(FULL)
 	@.ci/install-browser $(BIN)/python

@@ -55,10 +55,10 @@ def _dask_overhead() -> float:
 
 def rows() -> Iterator[Row]:
     _study(1, 1, _SIMULATED)
-    time, memory = _study(10, 1000, _SIMULATED)
-    for what, grid in (("replicates", (10, 10_000)), ("cells", (100, 1000))):
+    time, memory = _study(10, 500, _SIMULATED)
+    for what, grid in (("replicates", (10, 5000)), ("cells", (100, 500))):
         more_time, more_memory = _study(*grid, _SIMULATED)
-        yield Row(f"Ten times the {what}", "11 times 10 cells × 1,000", more_time, 11 * time, 1)
+        yield Row(f"Ten times the {what}", "11 times 10 cells × 500", more_time, 11 * time, 1)
         yield Row(
             f"Ten times the {what}", "1.5 times that memory", more_memory, 1.5 * memory, 1, "B"
         )

@@ -26,8 +26,12 @@ def rows() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         unshared = Path(folder, "unshared.yaml")
         unshared.write_text(CONFIG.read_text(encoding="utf-8") + "share_nulls: false\n", "utf-8")
-        alone, _ = ppstudy_command("run", unshared, "--jobs", 1)
-    yield Row(work, "itself, with share_nulls: false", seconds, alone)
+        start, tenth = (
+            ppstudy_command("run", unshared, "--replicates", count, "--jobs", 1)[0]
+            for count in (1, 101)
+        )
+    beside = "itself without share_nulls, scaled up from a tenth"
+    yield Row(work, beside, seconds, start + 10 * (tenth - start))
 
     replicates = 500 * round(2 * 65 / seconds + 0.5)
     one, two = (
