@@ -63,13 +63,13 @@ def reduced_study(folder, name):
 def from_wheel(folder):
     pip(folder, "wheel", "--no-deps", ROOT)
     [wheel] = folder.glob("*.whl")
-    pip(folder, "install", wheel)
+    pip(folder, "install", "--no-compile", wheel)
     main_study(folder)
-    pip(folder, "install", f"{wheel}[geo]")
+    pip(folder, "install", "--no-compile", f"{wheel}[geo]")
 
 
 def from_git(folder):
-    pip(folder, "install", f"git+{ROOT.as_uri()}")
+    pip(folder, "install", "--no-compile", f"git+{ROOT.as_uri()}")
     main_study(folder)
 
 

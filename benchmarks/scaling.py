@@ -47,7 +47,7 @@ def _dask_overhead() -> float:
     jobs = [Job([Piece(cell, cell.trials, 0, 1)], 0.0)] * 500
     places = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with (
-        LocalCluster(n_workers=1, threads_per_worker=1, **places) as cluster,  # type: ignore[arg-type]
+        LocalCluster(n_workers=1, threads_per_worker=1, **places) as cluster,
         open_backend(scheduler=cluster.scheduler_address) as backend,
     ):
         return seconds(lambda: list(backend.run(jobs, ())), repeats=1) / len(jobs)

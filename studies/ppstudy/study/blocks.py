@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -47,7 +47,8 @@ class _Case(NamedTuple):
     trial: Trial
     rows: np.ndarray
     row: int
-    observed: list[np.ndarray]
+    observed: list[Any]
+    """For each statistic, its row or the exception that it raised."""
 
 
 class _Drawn(NamedTuple):

@@ -108,11 +108,12 @@ class PairSearch:
     def _measure(self, pairs: Pairs, correction: str, reach: float) -> None:
         """Fills in the distances, and the weights where they are not all 1."""
         window: Any = self.patterns.window
-        xs, ys, ends = self.coordinates[0], self.coordinates[1], (pairs.first, pairs.second)
+        xs, ys = self.coordinates[0], self.coordinates[1]
+        ends: tuple[np.ndarray, np.ndarray] = pairs.first, pairs.second
         if correction == "isotropic" and isinstance(window, Box):
-            frame = window.sides, window.slack, True if reach > window.shorter_side / 2 else None
+            wide = True if reach > window.shorter_side / 2 else None
             results = pairs.distances, pairs.forward, pairs.backward
-            edges.isotropic_in_rectangle(xs, ys, *ends, *frame, *results)
+            edges.isotropic_in_rectangle(xs, ys, *ends, window.sides, window.slack, wide, *results)
             return
         measure_pairs(self.coordinates, *ends, pairs.distances)
         if correction == "isotropic":
