@@ -12,6 +12,9 @@ CSR = [{"model": "poisson", "intensity": 60}, {"model": "binomial", "points": 40
 TREND = {"model": "poisson_trend", "intensity": 150, "beta": 2}
 THOMAS = {"model": "thomas", "parent_intensity": 15, "sigma": 0.04, "mean_points": 60}
 COUNTS = ["quadrat", "dispersion", "poisson_counts"]
+# With few points, L is often furthest from r just before or after its first pair. There it takes
+# few values, so `mad` has ties: below r, and among relabellings, which all have the same pairs.
+DISCRETE = [*COUNTS, "mad below", "Lcross"]
 MARK_FUNCTIONS = ["mark_correlation", "mark_variogram", "mark_mean", "mark_variance"]
 MEASURES = ["mad", "dclf", "st", "qdir", "rank", "erl", "cont", "area"]
 TWO_STAGE = {"two_stage": True, "simulations": 19, "refits": 19, "r_count": 20}
@@ -43,7 +46,11 @@ STUDIES = {
     ),
     "measures": (
         CSR[1:],
-        [{"statistic": "L", "measure": MEASURES, "alternative": ["two_sided", "greater", "less"]}],
+        [
+            {"statistic": "L", "measure": MEASURES, "alternative": ["two_sided", "greater"]},
+            {"name": "below", "statistic": "L", "measure": MEASURES[1:], "alternative": "less"},
+            {"name": "mad below", "statistic": "L", "alternative": "less"},
+        ],
         {},
         10_000,
     ),
@@ -110,7 +117,7 @@ STUDIES = {
 
 def check(name, replicates):
     models, tests, config, _ = STUDIES[name]
-    assert_sizes_hold(power_table(models, tests, replicates, **config), discrete=COUNTS)
+    assert_sizes_hold(power_table(models, tests, replicates, **config), discrete=DISCRETE)
 
 
 @pytest.mark.parametrize("name", STUDIES)

@@ -84,16 +84,16 @@ def solved(model, test, name, between, seed=0, power=0.8, tolerance=0.02):
     return solution
 
 
-def from_grid(test, counts, replicates):
+def from_grid(test, counts, replicates, degree=3):
     """Where a smooth curve through a dense grid reaches 0.8, and the standard error of that."""
     power = power_table(
         [THOMAS | {"mean_points": counts}], [test], replicates, seed=999, share_nulls=False
     )
     terms, covariance = np.polyfit(
-        counts, power["power_overall"], 3, w=1 / power["se"], cov="unscaled"
+        counts, power["power_overall"], degree, w=1 / power["se"], cov="unscaled"
     )
     root = brentq(lambda count: np.polyval(terms, count) - 0.8, counts[0], counts[-1])
-    row = root ** np.arange(3, -1, -1)
+    row = root ** np.arange(degree, -1, -1)
     return root, np.sqrt(row @ covariance @ row) / np.polyval(np.polyder(terms), root)
 
 
@@ -110,10 +110,13 @@ def test_solve_matches_a_dense_grid(test):
 @pytest.mark.verify
 @pytest.mark.parametrize("test", [ANALYTIC, SIMULATED], ids=["analytic", "simulated"])
 def test_over_100_seeds_the_interval_covers_the_truth(test):
-    truth, _ = from_grid(test, list(range(24, 64, 2)), 10_000)
+    rough, _ = from_grid(test, list(range(24, 64, 4)), 2000)
+    # The truth must be far surer than one answer, so its replicates all go next to the crossing.
+    counts = (rough * np.linspace(0.93, 1.07, 8)).round(2).tolist()
+    truth, error = from_grid(test, counts, 50_000, degree=1)
     answers = [solved(THOMAS, test, "mean_points", (10, 200), seed).answer for seed in range(100)]
     covered = sum(answer.ci_low <= truth <= answer.ci_high for answer in answers)
-    print(truth, covered, np.mean([answer.replicates for answer in answers]))
+    print(truth, error, covered, np.mean([answer.replicates for answer in answers]))
     assert covered >= 90
 
 
