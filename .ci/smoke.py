@@ -30,7 +30,7 @@ def environment(folder):
 
 def main_study(folder):
     call(folder / "env/bin/ppstudy", "init", "matern_power", cwd=folder)
-    call(folder / "env/bin/ppstudy", "run", "matern_power.yaml", cwd=folder)
+    call(folder / "env/bin/ppstudy", "run", "matern_power.yaml", "--replicates", "50", cwd=folder)
     rows = (folder / "results/matern_power/power.csv").read_text().splitlines()
     assert len(rows) == 81, rows
     print(f"ok  the main study, installed from {folder.name}", flush=True)
