@@ -63,13 +63,13 @@ def reduced_study(folder, name):
 def from_wheel(folder):
     pip(folder, "wheel", "--no-deps", ROOT)
     [wheel] = folder.glob("*.whl")
-    pip(folder, "install", "--no-compile", wheel)
+    pip(folder, "install", wheel)
     main_study(folder)
-    pip(folder, "install", "--no-compile", f"{wheel}[geo]")
+    pip(folder, "install", f"{wheel}[geo]")
 
 
 def from_git(folder):
-    pip(folder, "install", "--no-compile", f"git+{ROOT.as_uri()}")
+    pip(folder, "install", f"git+{ROOT.as_uri()}")
     main_study(folder)
 
 
