@@ -73,6 +73,10 @@ class Batch(ABC):
             self._memory[key] = compute()
         return self._memory[key]
 
+    def forget(self) -> None:
+        """Frees the shared work, which refers back to the batch and so would linger in a cycle."""
+        self._memory.clear()
+
     def random(self, purpose: str, draw: Callable[[int, Generator], np.ndarray]) -> np.ndarray:
         """Random numbers for a statistic that samples its data; equal purposes get equal numbers.
 

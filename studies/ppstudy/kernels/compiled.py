@@ -15,6 +15,8 @@ from numba.core import event
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+_FINITE = {"contract", "nnan", "ninf", "nsz"}
+
 
 def kernel(function: F) -> F:
     """Compile and cache a function. NaN and infinity behave as in numpy."""
@@ -26,7 +28,12 @@ def finite_kernel(function: F) -> F:
 
     Sums keep their written order: results must not depend on how work was batched.
     """
-    return _compile(function, {"contract", "nnan", "ninf", "nsz"})
+    return _compile(function, _FINITE)
+
+
+def inlined(function: F) -> F:
+    """A finite kernel that is too short to be worth a call, even where LLVM would make one."""
+    return _compile(function, _FINITE, forceinline=True)
 
 
 def on_first_compile(announce: Callable[[], None]) -> None:
@@ -43,9 +50,11 @@ def on_first_compile(announce: Callable[[], None]) -> None:
     event.register("numba:compile", Listener())
 
 
-def _compile(function: F, flags: set[str]) -> F:
+def _compile(function: F, flags: set[str], **options: Any) -> F:
     root = _cache_root()
-    compiler = numba.njit(cache=root is not None, nogil=True, error_model="numpy", fastmath=flags)
+    compiler = numba.njit(
+        cache=root is not None, nogil=True, error_model="numpy", fastmath=flags, **options
+    )
     # numba picks a function's cache folder as it is decorated; other libraries keep theirs.
     settings: Any = numba.config
     theirs = settings.CACHE_DIR

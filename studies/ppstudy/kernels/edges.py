@@ -4,50 +4,45 @@ import math
 
 import numpy as np
 
-from ppstudy.kernels.compiled import finite_kernel
+from ppstudy.kernels.compiled import finite_kernel, inlined
 from ppstudy.kernels.elementary import arc_cosine
 from ppstudy.kernels.polygons import inside_angles
+from ppstudy.kernels.vectors import LANES, Vector, gather, load, store
 
 HEAVIEST = 100.0
+_LEAST_ANGLE = 2 * math.pi / HEAVIEST
 _QUARTER_TURN = math.pi / 2
-_BLOCK = 512
+_BLOCK = 256
 
 
-@finite_kernel
-def _weight(inside: float) -> float:
-    return 2 * math.pi / max(inside, 2 * math.pi / HEAVIEST)
+@inlined
+def _half_angle(gap: Vector, inverse_radius: Vector) -> Vector:
+    """Of the arc that a side cuts off. Listed pairs lie together, so often all eight escape it."""
+    cosine = gap * inverse_radius
+    return arc_cosine(cosine) if cosine <= 1.0 else cosine * 0.0
 
 
-@finite_kernel
-def _corner(a: float, b: float) -> float:
+@inlined
+def _corner(a: Vector, b: Vector) -> Vector:
     """How much the arcs cut off by two adjacent sides overlap, given their half-angles."""
     return max(a + b - _QUARTER_TURN, 0.0)
 
 
-@finite_kernel
-def _inside_near_sides(x: float, y: float, width: float, height: float, inverse: float) -> float:
-    """The angle of a circle of radius 1 / `inverse` that the two nearer sides leave."""
-    a, b = arc_cosine(min(x, width - x) * inverse), arc_cosine(min(y, height - y) * inverse)
-    return max(2 * math.pi - (2 * (a + b) - _corner(a, b)), 2 * math.pi / HEAVIEST)
-
-
-@finite_kernel
-def _reweigh_wide(
-    xs: np.ndarray,
-    ys: np.ndarray,
-    radii: np.ndarray,
-    width: float,
-    height: float,
-    weights: np.ndarray,
-) -> None:
-    """For circles that reach the further sides. The rest keep their weights, to the last bit."""
-    for k in range(len(radii)):
-        x, y, inverse = xs[k], ys[k], 1 / max(radii[k], 1e-200)
-        a, b = arc_cosine(min(x, width - x) * inverse), arc_cosine(min(y, height - y) * inverse)
-        c, d = arc_cosine(max(x, width - x) * inverse), arc_cosine(max(y, height - y) * inverse)
-        corners = _corner(a, b) + _corner(a, d) + _corner(c, b) + _corner(c, d)
-        weight = _weight(2 * math.pi - 2 * (a + b + c + d) + corners)
-        weights[k] = weight if c + d > 0 else weights[k]
+@inlined
+def _inside(
+    x: Vector, y: Vector, width: float, height: float, inverse_radius: Vector, wide: bool
+) -> Vector:
+    """The angle of a circle that lies in the rectangle."""
+    a = _half_angle(min(x, width - x), inverse_radius)
+    b = _half_angle(min(y, height - y), inverse_radius)
+    angle = 2 * math.pi - (2.0 * (a + b) - _corner(a, b))
+    if wide:
+        # A circle that misses the further sides loses exactly nothing, whoever shares the search.
+        c = _half_angle(max(x, width - x), inverse_radius)
+        d = _half_angle(max(y, height - y), inverse_radius)
+        corners = min(_corner(a, d), d) + min(_corner(c, b), c) + _corner(c, d)
+        angle = angle - (2.0 * (c + d) - corners)
+    return max(angle, _LEAST_ANGLE)
 
 
 @finite_kernel
@@ -58,39 +53,41 @@ def isotropic_in_rectangle(
     second: np.ndarray,
     sides: np.ndarray,
     slack: float,
-    wide: bool | None,
+    wide: bool,
     distances: np.ndarray,
     forward: np.ndarray,
     backward: np.ndarray,
 ) -> None:
     """Each pair's distance, and Ripley's weight of the circle about each end through the other.
 
-    `wide` is None if no circle can reach a further side, and then that code is not even compiled.
+    `wide` says whether a circle may reach the further of two opposite sides. All the lists are
+    followed by `LANES` spare places, which in `first` and `second` must name some point.
     """
     # The slack keeps a circle that just touches a side from losing an arc to rounding.
     margin = 2 * slack
     width, height = sides[0] + 2 * margin, sides[1] + 2 * margin
     ends = np.empty((4, _BLOCK))
     x1, y1, x2, y2 = ends[0], ends[1], ends[2], ends[3]
-    for start in range(0, len(first), _BLOCK):
-        one, other = first[start : start + _BLOCK], second[start : start + _BLOCK]
-        radii, there, back = distances[start : start + len(one)], forward[start:], backward[start:]
-        # A loop that gathers does not vectorise, so that is done first.
-        for k in range(len(one)):
-            x1[k], y1[k] = xs[one[k]], ys[one[k]]
-        for k in range(len(one)):
-            x2[k], y2[k] = xs[other[k]], ys[other[k]]
-        for k in range(len(one)):
-            radii[k] = math.sqrt((x1[k] - x2[k]) ** 2 + (y1[k] - y2[k]) ** 2)
-            there[k] = 1 / max(radii[k], 1e-200)  # so a radius of zero gets the weight 1
-        for k in range(len(one)):
-            a = _inside_near_sides(x1[k] + margin, y1[k] + margin, width, height, there[k])
-            b = _inside_near_sides(x2[k] + margin, y2[k] + margin, width, height, there[k])
+    zero, lanes, block = np.uint64(0), np.uint64(LANES), np.uint64(_BLOCK)
+    for start in range(zero, np.uint64(len(first)), block):
+        count = min(block, np.uint64(len(first)) - start)
+        for k in range(zero, count, lanes):
+            x, y = gather(xs, first, start + k), gather(ys, first, start + k)
+            far_x, far_y = gather(xs, second, start + k), gather(ys, second, start + k)
+            radius = math.sqrt((x - far_x) * (x - far_x) + (y - far_y) * (y - far_y))
+            store(distances, start + k, radius)
+            store(forward, start + k, 1.0 / max(radius, 1e-200))  # a radius of zero weighs 1
+            store(x1, k, x + margin)
+            store(y1, k, y + margin)
+            store(x2, k, far_x + margin)
+            store(y2, k, far_y + margin)
+        for k in range(zero, count, lanes):
+            inverse = load(forward, start + k)
+            a = _inside(load(x1, k), load(y1, k), width, height, inverse, wide)
+            b = _inside(load(x2, k), load(y2, k), width, height, inverse, wide)
             both = 2 * math.pi / (a * b)
-            there[k], back[k] = both * b, both * a
-        if wide is not None:
-            _reweigh_wide(x1 + margin, y1 + margin, radii, width, height, there)
-            _reweigh_wide(x2 + margin, y2 + margin, radii, width, height, back)
+            store(forward, start + k, both * b)
+            store(backward, start + k, both * a)
 
 
 @finite_kernel
@@ -112,7 +109,7 @@ def isotropic_in_polygon(
         inside_angles(xs[i], ys[i], radii[start:stop], edges, slack, weights[start:stop])
         start = stop
     for k in range(len(centres)):
-        weights[k] = _weight(weights[k]) if radii[k] > 0 else 1.0
+        weights[k] = 2 * math.pi / max(weights[k], _LEAST_ANGLE) if radii[k] > 0 else 1.0
 
 
 @finite_kernel

@@ -1,15 +1,19 @@
-"""Elementary functions as polynomials: unlike the C library's, these vectorise."""
+"""Elementary functions as polynomials: unlike the C library's, these vectorise.
+
+The busiest ones sum their even and odd powers apart, which halves the wait for a result.
+"""
 
 import math
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numba import types
+from llvmlite import ir
 from numba.extending import intrinsic
 from numpy.polynomial import Chebyshev, Polynomial
 
-from ppstudy.kernels.compiled import finite_kernel
+from ppstudy.kernels.compiled import inlined
+from ppstudy.kernels.vectors import LANES, VECTOR, Vector
 
 
 def _coefficients(function: Callable, degree: int, low: float, high: float) -> np.ndarray:
@@ -36,42 +40,45 @@ HALVINGS = 0.5 / math.log(2)
 _ROUNDER = 1.5 * 2.0**52
 
 
-@finite_kernel
-def arc_cosine(t: float) -> float:
+@inlined
+def arc_cosine(t: Vector) -> Vector:
     """acos(min(t, 1)) for t ≥ 0, to 1e-11."""
     t = min(t, 1.0)
-    value = _ARC_COSINE[0]
-    for k in range(1, 13):
-        value = value * t + _ARC_COSINE[k]
-    return value * math.sqrt(1.0 - t)
+    square = t * t
+    even, odd = _ARC_COSINE[0] * square + _ARC_COSINE[2], _ARC_COSINE[1] * square + _ARC_COSINE[3]
+    for k in range(4, 12, 2):
+        even, odd = even * square + _ARC_COSINE[k], odd * square + _ARC_COSINE[k + 1]
+    return (odd * t + (even * square + _ARC_COSINE[12])) * math.sqrt(1.0 - t)
 
 
 @intrinsic
-def _times_two_to(_context: Any, _value: Any, _rounded: Any) -> Any:
+def _times_two_to(_context: Any, kind: Any, _rounded: Any) -> Any:
     """Adds the whole number in the lowest bits of `rounded` to the exponent of `value`."""
 
-    def build(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        integer = context.get_value_type(types.int64)
+    def build(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        integer = ir.IntType(64)
+        integer = ir.VectorType(integer, LANES) if kind == VECTOR else integer
         value, rounded = (builder.bitcast(argument, integer) for argument in arguments)
         scaled = builder.add(value, builder.shl(rounded, integer(52)))
         return builder.bitcast(scaled, arguments[0].type)
 
-    return types.float64(types.float64, types.float64), build
+    return kind(kind, kind), build
 
 
-@finite_kernel
-def halved(times: float) -> float:
+@inlined
+def halved(times: Vector) -> Vector:
     """2^(−times), to a relative 1e-11, but never under 2^(−400): its reciprocal can be squared."""
-    power = -min(times, 400.0)
-    rounded = power + _ROUNDER
-    fraction = power - (rounded - _ROUNDER)
-    value = _POWER_OF_TWO[0]
-    for k in range(1, 9):
-        value = value * fraction + _POWER_OF_TWO[k]
+    times, terms = min(times, 400.0), _POWER_OF_TWO
+    rounded = _ROUNDER - times
+    fraction = (_ROUNDER - rounded) - times
+    square = fraction * fraction
+    even = (((terms[0] * square + terms[2]) * square + terms[4]) * square + terms[6]) * square
+    odd = ((terms[1] * square + terms[3]) * square + terms[5]) * square + terms[7]
+    value = odd * fraction + (even + terms[8])
     return _times_two_to(value, rounded)  # type: ignore[call-arg]
 
 
-@finite_kernel
+@inlined
 def normal_tail(t: float) -> float:
     """1 − Φ(t) for t ≥ 0, to 1e-11."""
     t = min(max(t, 0.0), 9.0)

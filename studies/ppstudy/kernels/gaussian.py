@@ -6,11 +6,15 @@ import numpy as np
 
 from ppstudy.kernels.compiled import finite_kernel
 from ppstudy.kernels.elementary import HALVINGS, halved, normal_tail
+from ppstudy.kernels.vectors import LANES, load, store, total
 
 # A Gaussian is the convolution of two narrower ones, and the trapezoid rule integrates that
 # product to 1e-11 at this spacing. Both figures are in bandwidths.
 _SPACING = 0.435
 _FOOTPRINT = 24
+
+# A vector loaded from k places before the middle has ones in its first k lanes.
+_ONES_THEN_ZEROS = np.repeat([1.0, 0.0], LANES)
 
 
 @finite_kernel
@@ -65,27 +69,33 @@ def _direct(
     ys: np.ndarray,
     zs: np.ndarray | None,
     n: int,
-    terms: np.ndarray,
+    squares: np.ndarray,
+    from_earlier: np.ndarray,
     sums: np.ndarray,
 ) -> None:
-    """Pairs each point with the one `offset` places on, round a circle: every loop is n long.
-
-    The coordinates repeat after n, and `sums[n + i]` is to be added to `sums[i]`.
-    """
-    padded = (n + 7) // 8 * 8
-    for offset in range(1, n // 2 + 1):
-        far_x, far_y, far_sums = xs[offset:], ys[offset:], sums[offset:]
-        for i in range(padded):
-            square = (xs[i] - far_x[i]) ** 2 + (ys[i] - far_y[i]) ** 2
+    """Pairs eight points at a time with each later one. The work arrays hold a vector a point."""
+    lanes, one, count = np.uint64(LANES), np.uint64(1), np.uint64(n)
+    for k in range(count * lanes):
+        from_earlier[k] = 0.0
+    for start in range(np.uint64(0), count, lanes):
+        x, y = load(xs, start), load(ys, start)
+        # Two short loops overlap their rounds better than one long one.
+        for i in range(start + one, count):
+            dx, dy = x - xs[i], y - ys[i]
+            square = dx * dx + dy * dy
             if zs is not None:
-                square += (zs[i] - zs[np.uint64(i + offset)]) ** 2
-            terms[i] = halved(square)
-        for i in range(offset if 2 * offset == n else n, padded):
-            terms[i] = 0.0
-        for i in range(padded):
-            sums[i] += terms[i]
-        for i in range(padded):
-            far_sums[i] += terms[i]
+                dz = load(zs, start) - zs[i]
+                square = square + dz * dz
+            store(squares, i * lanes, square)
+        from_later = load(_ONES_THEN_ZEROS, lanes)
+        for i in range(start + one, count):
+            earlier = load(_ONES_THEN_ZEROS, lanes - np.uint64(min(i - start, lanes)))
+            terms = halved(load(squares, i * lanes)) * earlier
+            from_later = from_later + terms
+            store(from_earlier, i * lanes, load(from_earlier, i * lanes) + terms)
+        store(sums, start, from_later)
+    for i in range(count):
+        sums[i] += total(load(from_earlier, i * lanes))
 
 
 @finite_kernel
@@ -101,23 +111,21 @@ def sums_directly(
     most = 0
     for p in chosen:
         most = max(most, starts[p + 1] - starts[p])
-    room, scale = 2 * most + 16, math.sqrt(HALVINGS) / bandwidth
-    xs, ys, zs = np.zeros(room), np.zeros(room), np.zeros(room)
-    terms, doubled = np.empty(room), np.empty(room)
+    room, scale = most + LANES, math.sqrt(HALVINGS) / bandwidth
+    xs, ys, zs, own = np.zeros(room), np.zeros(room), np.zeros(room), np.empty(room)
+    squares, from_earlier = np.empty(most * LANES), np.empty(most * LANES)
     for p in chosen:
         start, n = starts[p], starts[p + 1] - starts[p]
         for i in range(n):
-            xs[i] = xs[n + i] = points[start + i, 0] * scale
-            ys[i] = ys[n + i] = points[start + i, 1] * scale
-            doubled[i] = doubled[n + i] = 0.0
+            xs[i], ys[i] = points[start + i, 0] * scale, points[start + i, 1] * scale
             if heights is not None:
-                zs[i] = zs[n + i] = heights[start + i] * scale
+                zs[i] = heights[start + i] * scale
         if heights is None:
-            _direct(xs, ys, None, n, terms, doubled)
+            _direct(xs, ys, None, n, squares, from_earlier, own)
         else:
-            _direct(xs, ys, zs, n, terms, doubled)
+            _direct(xs, ys, zs, n, squares, from_earlier, own)
         for i in range(n):
-            sums[start + i] = doubled[i] + doubled[n + i]
+            sums[start + i] = own[i]
 
 
 def grid_cost(sides: np.ndarray, bandwidth: float) -> float:
@@ -157,15 +165,15 @@ def sums_on_grid(points: np.ndarray, sides: np.ndarray, bandwidth: float, sums: 
                 row, height = np.uint64(corner + a * columns), profiles[a]
                 for b in range(np.uint64(width)):
                     lanes[b] += height * grid[row + b]
-            total = 0.0
+            read = 0.0
             for b in range(_FOOTPRINT):
-                total += lanes[b] * profiles[_FOOTPRINT + b]
-            sums[i] = total * (2 * _SPACING**2 / math.pi) - 1
+                read += lanes[b] * profiles[_FOOTPRINT + b]
+            sums[i] = read * (2 * _SPACING**2 / math.pi) - 1
     # Taking a point's own kernel away leaves an isolated point with mostly error.
     for i in range(n):
         if sums[i] < 0.05:
-            total = 0.0
+            others = 0.0
             for j in range(n):
                 square = (points[i, 0] - points[j, 0]) ** 2 + (points[i, 1] - points[j, 1]) ** 2
-                total += halved(square * HALVINGS / bandwidth**2) if j != i else 0.0
-            sums[i] = total
+                others += halved(square * HALVINGS / bandwidth**2) if j != i else 0.0
+            sums[i] = others

@@ -5,7 +5,12 @@ import math
 import numpy as np
 
 from ppstudy.kernels.compiled import finite_kernel
-from ppstudy.kernels.lanes import LANES, SET_COUNTS, SET_LANES, close_lanes, write_lanes
+from ppstudy.kernels.vectors import LANES, copy_places, load
+
+# For each mask of eight bits: the lanes that are set, moved to the front, and how many they are.
+_SET = [[lane for lane in range(LANES) if mask >> lane & 1] for mask in range(2**LANES)]
+_SET_LANES = np.array([(lanes + [0] * LANES)[:LANES] for lanes in _SET], np.uint32).ravel()
+_SET_COUNTS = np.array(list(map(len, _SET)), np.uint8)
 
 
 @finite_kernel
@@ -107,16 +112,17 @@ def find_pairs(
             high = np.uint64(bounds[np.uint64(row + right)])
             # Eight places are always written, and only the close ones are kept: there is no branch.
             while low < high:
-                if zs is None:
-                    mask = close_lanes((xs, ys), low, (x, y), limit)
-                else:
-                    mask = close_lanes((xs, ys, zs), low, (x, y, zs[i]), limit)
-                mask &= (one << min(high - low, lanes)) - one
+                dx, dy = load(xs, low) - x, load(ys, low) - y
+                squares = dx * dx + dy * dy
+                if zs is not None:
+                    dz = load(zs, low) - zs[i]
+                    squares = squares + dz * dz
+                mask = (squares <= limit) & ((one << min(high - low, lanes)) - one)
                 if both_ways:
                     mask &= ~(one << min(i - low, lanes))  # the point itself
-                write_lanes(first, count, SET_LANES, 0, i)
-                write_lanes(second, count, SET_LANES, mask * lanes, low)
-                count, low = count + SET_COUNTS[mask], low + lanes
+                copy_places(first, count, _SET_LANES, 0, i)
+                copy_places(second, count, _SET_LANES, mask * lanes, low)
+                count, low = count + _SET_COUNTS[mask], low + lanes
     return len(owners), int(count)
 
 

@@ -26,6 +26,19 @@ def first_bins(
 
 
 @finite_kernel
+def _end_of_pattern(first: np.ndarray, owners: np.ndarray, start: int) -> int:
+    """Where the pairs of the pattern that is at `start` end, by bisection."""
+    last, stop = start, len(first)
+    while stop - last > 1:
+        middle = (last + stop) // 2
+        if owners[first[middle]] == owners[first[start]]:
+            last = middle
+        else:
+            stop = middle
+    return stop
+
+
+@finite_kernel
 def add_to_bins(
     first: np.ndarray,
     second: np.ndarray,
@@ -37,11 +50,15 @@ def add_to_bins(
     sums: np.ndarray,
 ) -> None:
     """Adds each pair's weights, times its points' masses, to its bin."""
-    for k in range(len(first)):
-        weight = forward[k] + backward[k]
-        if masses is not None:
-            weight *= masses[first[k]] * masses[second[k]]
-        sums[owners[first[k]], bins[k]] += weight
+    start = 0
+    while start < len(first):
+        stop, row = _end_of_pattern(first, owners, start), sums[owners[first[start]]]
+        for k in range(np.uint64(start), np.uint64(stop)):
+            weight = forward[k] + backward[k]
+            if masses is not None:
+                weight *= masses[first[k]] * masses[second[k]]
+            row[bins[k]] += weight
+        start = stop
 
 
 @finite_kernel

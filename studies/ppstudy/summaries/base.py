@@ -145,6 +145,7 @@ def evaluate_all(statistics: Sequence[Statistic], batch: Batch) -> list[np.ndarr
         for statistic in statistics:
             statistic.announce(batch)
         results = [statistic.evaluate(batch) for statistic in statistics]
+    batch.forget()
     return [np.ascontiguousarray(rows, dtype=float).reshape(len(batch), -1) for rows in results]
 
 

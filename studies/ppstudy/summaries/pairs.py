@@ -13,8 +13,8 @@ from ppstudy.geometry.patterns import Pattern, Patterns
 from ppstudy.geometry.windows import Box
 from ppstudy.kernels import edges
 from ppstudy.kernels.grid import find_pairs, measure_pairs, sort_into_cells
-from ppstudy.kernels.lanes import LANES
 from ppstudy.kernels.tallies import ROUNDING, first_bins
+from ppstudy.kernels.vectors import LANES
 from ppstudy.summaries.distances import DistanceStatistic
 
 Correction = Literal["isotropic", "translation", "border", "none"]
@@ -60,8 +60,6 @@ class PairSearch:
         self.coordinates, self.order, self.owners, self._layout, self._bounds = sort_into_cells(
             patterns.local, patterns.starts, patterns.window.sides
         )
-        self._tallies: dict[tuple[str, Hashable], Any] = {}
-        self._waiting: dict[str, list[Tally]] = {}
 
     @classmethod
     def of(cls, batch: Batch) -> "PairSearch":
@@ -70,19 +68,6 @@ class PairSearch:
             patterns = batch.shared("positions", lambda: Pattern.batch([patterns.data]))
         return batch.shared("pair search", lambda: cls(patterns))
 
-    def request(self, correction: str, key: Hashable, make: Callable[[], Tally]) -> None:
-        if (correction, key) not in self._tallies:
-            self._tallies[correction, key] = tally = make()
-            self._waiting.setdefault(correction, []).append(tally)
-
-    def finished(self, correction: str, key: Hashable) -> Any:
-        """A requested tally, filled in one pass with all others that await the same weights."""
-        if waiting := self._waiting.pop(correction, None):
-            for pairs in self.pairs(max(tally.reach for tally in waiting), correction):
-                for tally in waiting:
-                    tally.add(pairs)
-        return self._tallies[correction, key]
-
     def pairs(self, reach: float, correction: str = "none") -> Iterator[Pairs]:
         """Lists that hold all pairs within `reach`, and perhaps some a rounding beyond it."""
         window = self.patterns.window
@@ -90,7 +75,7 @@ class PairSearch:
         # In a polygon it pays to weigh all circles about a point at once, so each end lists a pair.
         both_ways = correction == "isotropic" and not isinstance(window, Box)
         room = _PAIRS_AT_ONCE + int(self.patterns.counts.max()) + LANES
-        first, second = np.empty((2, room), np.uint32)
+        first, second = np.zeros((2, room), np.uint32)
         distances, forward, backward = np.empty((3, room))
         if correction in ("none", "border") or both_ways:
             forward[:], backward[:] = 1, not both_ways
@@ -111,7 +96,7 @@ class PairSearch:
         xs, ys = self.coordinates[0], self.coordinates[1]
         ends: tuple[np.ndarray, np.ndarray] = pairs.first, pairs.second
         if correction == "isotropic" and isinstance(window, Box):
-            wide = True if reach > window.shorter_side / 2 else None
+            wide = bool(reach > window.shorter_side / 2)
             results = pairs.distances, pairs.forward, pairs.backward
             edges.isotropic_in_rectangle(xs, ys, *ends, window.sides, window.slack, wide, *results)
             return
@@ -125,6 +110,28 @@ class PairSearch:
                 edges.translation_in_box(*lists, pairs.forward)
             else:
                 edges.translation_from_table(*lists, window.overlaps, pairs.forward)
+
+
+class _Tallies:
+    """The tallies that need the same edge weights. One pass over the pairs fills them all."""
+
+    def __init__(self, search: PairSearch, correction: str) -> None:
+        self.search, self._correction = search, correction
+        self._by_key: dict[Hashable, Tally] = {}
+        self._empty: list[Tally] = []
+
+    def request(self, key: Hashable, make: Callable[[], Tally]) -> None:
+        if key not in self._by_key:
+            self._by_key[key] = make()
+            self._empty.append(self._by_key[key])
+
+    def filled(self, key: Hashable) -> Tally:
+        waiting, self._empty = self._empty, []
+        if waiting:
+            for pairs in self.search.pairs(max(each.reach for each in waiting), self._correction):
+                for tally in waiting:
+                    tally.add(pairs)
+        return self._by_key[key]
 
 
 class PairStatistic(DistanceStatistic):
@@ -157,9 +164,14 @@ class PairStatistic(DistanceStatistic):
         raise NotImplementedError
 
     def announce(self, batch: Batch) -> None:
-        search = PairSearch.of(batch)
-        search.request(str(self.correction), self.tally_key(), lambda: self.tally(search, batch))
+        tallies = self._tallies(batch)
+        tallies.request(self.tally_key(), lambda: self.tally(tallies.search, batch))
 
     def evaluate(self, batch: Batch) -> np.ndarray:
-        tally = PairSearch.of(batch).finished(str(self.correction), self.tally_key())
-        return self.finish(tally, batch)
+        return self.finish(self._tallies(batch).filled(self.tally_key()), batch)
+
+    def _tallies(self, batch: Batch) -> _Tallies:
+        correction = str(self.correction)
+        return batch.shared(
+            ("tallies", correction), lambda: _Tallies(PairSearch.of(batch), correction)
+        )
