@@ -8,6 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
+from ppstudy.collection import collect_rarely
 from ppstudy.errors import Caution, InputError, RunError
 from ppstudy.version import __version__
 from ppstudy_cli import (
@@ -101,6 +102,7 @@ def main() -> None:
         getattr(stream, "reconfigure", dict)(errors="replace")
     # The matrices here are small: extra threads only take time from the workers.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    collect_rarely()
     signal.signal(signal.SIGTERM, _interrupt)
     with warnings.catch_warnings():
         _show_warnings()

@@ -11,6 +11,7 @@ from functools import cache
 from itertools import islice
 from typing import Any
 
+from ppstudy.collection import collect_rarely
 from ppstudy.errors import InputError, RunError, caution, import_extra
 from ppstudy.study.jobs import Finished, Job, run_packed, run_pieces
 from ppstudy.study.plugins import Plugin, explain
@@ -63,7 +64,12 @@ class Local(Backend):
                 joblib.delayed(_in_worker)(os.getpid(), number, plugins, job.packed())
                 for number, job in list(pending.items())
             )
-            pool = joblib.Parallel(self.workers, return_as="generator_unordered", batch_size=1)
+            pool = joblib.Parallel(
+                self.workers,
+                return_as="generator_unordered",
+                batch_size=1,
+                initializer=collect_rarely,
+            )
             with _deaf_to_ctrl_c():
                 results = pool(calls)
             try:
