@@ -1,9 +1,11 @@
 """A power study of Moran's I on Columbus, beside a loop over esda."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 import ppstudy
-from benchmarks.harness import Row, seconds
+from benchmarks.harness import Row, in_turns, timer
 from ppstudy.files.datasets import DATASETS
 
 CELLS, REPLICATES, PERMUTATIONS = 10, 1000, 999
@@ -14,14 +16,14 @@ def rows() -> list[Row]:
     model = {"model": "autoregression", "areas": "columbus", "rho": [i / 10 for i in range(CELLS)]}
     test = {"statistic": "moran", "simulations": PERMUTATIONS}
     config = ppstudy.load_config({"replicates": REPLICATES, "models": [model], "tests": [test]})
-    ours = seconds(lambda: ppstudy.run_study(config, jobs=1), repeats=1)
+    ours = timer(lambda: ppstudy.run_study(config, jobs=1))
     # The loop is spared drawing its data, and every call of it costs the same.
-    theirs = _esda_call() * CELLS * REPLICATES
+    times = in_turns(ours, timer(_esda_loop(), TIMED_CALLS / (CELLS * REPLICATES)), rounds=3)
     work = f"Moran's I on Columbus: {CELLS} cells × {REPLICATES:,} × {PERMUTATIONS} permutations"
-    return [Row(work, f"esda.Moran, scaled up from {TIMED_CALLS} calls", ours, theirs, at_least=20)]
+    return [Row(work, f"esda.Moran, scaled up from {TIMED_CALLS} calls", *times, at_least=20)]
 
 
-def _esda_call() -> float:
+def _esda_loop() -> Callable[[], None]:
     import esda
     import geopandas
     import libpysal
@@ -34,4 +36,4 @@ def _esda_call() -> float:
         for values in sample:
             esda.Moran(values, weights, permutations=PERMUTATIONS)
 
-    return seconds(loop, repeats=1) / TIMED_CALLS
+    return loop

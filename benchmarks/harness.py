@@ -31,12 +31,6 @@ class Row:
     unit: str = "s"
 
 
-def seconds(work: Callable[[], object], repeats: int = 5) -> float:
-    """The median time of a call, after one more that warms it."""
-    work()
-    return median(timer(work)() for _ in range(repeats))
-
-
 def in_turns(ours: Callable[[], float], theirs: Callable[[], float], rounds: int = 7) -> Pair:
     """Two timers' median results. They take turns, so that a busy spell slows both alike."""
     ours(), theirs()

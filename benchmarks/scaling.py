@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 import ppstudy
-from benchmarks.harness import Pair, Row, ppstudy_command, seconds
+from benchmarks.harness import Pair, Row, ppstudy_command, timer
 from ppstudy.study.backends import open_backend
 from ppstudy.study.blocks import Piece
 from ppstudy.study.jobs import Job
@@ -50,7 +50,9 @@ def _dask_overhead() -> float:
         LocalCluster(n_workers=1, threads_per_worker=1, **places) as cluster,
         open_backend(scheduler=cluster.scheduler_address) as backend,
     ):
-        return seconds(lambda: list(backend.run(jobs, ())), repeats=1) / len(jobs)
+        each = timer(lambda: list(backend.run(jobs, ())), len(jobs))
+        each()  # the worker's imports
+        return each()
 
 
 def rows() -> Iterator[Row]:

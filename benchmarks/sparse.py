@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 from scipy.spatial import KDTree
 
-from benchmarks.harness import Row, seconds
+from benchmarks.harness import Row, in_turns, timer
 from ppstudy.geometry.patterns import Pattern
 from ppstudy.geometry.windows import Box
 from ppstudy.inference.building import Context, build_statistics
@@ -51,12 +51,12 @@ def rows() -> list[Row]:
         keys = {"combine": _NAMES, "sample_points": m, "guard": _GUARD}
         sampler = Pattern(np.zeros((n, 2)), Box([0, 0], [1, 1])).completely_random
         statistics = build_statistics(keys, Context())
+        ours = partial(simulate, sampler, statistics, _SIMULATIONS, n, Stream.of(n))
         found.append(
             Row(
                 f"{', '.join(_NAMES)}: {_SIMULATIONS} simulations, n = {n:,}, m = {m}",
                 "scipy KDTree and numpy, a pattern at a time",
-                seconds(partial(simulate, sampler, statistics, _SIMULATIONS, n, Stream.of(n))),
-                seconds(partial(_plain_simulations, n, m), repeats=3),
+                *in_turns(timer(ours), timer(partial(_plain_simulations, n, m))),
                 at_least=10,
             )
         )

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from benchmarks.harness import Row, seconds
+from benchmarks.harness import Row, in_turns, timer
 from ppstudy.geometry.patterns import Pattern
 from ppstudy.geometry.windows import Box
 from ppstudy.inference.simulation import simulate
@@ -43,14 +43,13 @@ def rows() -> list[Row]:
     for dimension, n, count in ((2, 100, 199), (3, 200, 19)):
         window = Box([0] * dimension, [1] * dimension)
         sampler = Pattern(np.zeros((n, dimension)), window).completely_random
-        ours = seconds(partial(simulate, sampler, [spectrum], count, n, Stream.of(n)))
+        ours = timer(partial(simulate, sampler, [spectrum], count, n, Stream.of(n)))
         for transform in (direct_sum, matrix_product):
             found.append(
                 Row(
                     f"r_spectrum in {dimension}D: {count} simulations, n = {n}",
                     f"numpy, {transform.__name__.replace('_', ' ')}",
-                    ours,
-                    seconds(partial(_plain, transform, n, dimension, count), repeats=3),
+                    *in_turns(ours, timer(partial(_plain, transform, n, dimension, count))),
                 )
             )
     return found
