@@ -89,7 +89,7 @@ def _direct(
             store(squares, i * lanes, square)
         from_later = load(_ONES_THEN_ZEROS, lanes)
         for i in range(start + one, count):
-            earlier = load(_ONES_THEN_ZEROS, lanes - np.uint64(min(i - start, lanes)))
+            earlier = load(_ONES_THEN_ZEROS, lanes - np.minimum(i - start, lanes))
             terms = halved(load(squares, i * lanes)) * earlier
             from_later = from_later + terms
             store(from_earlier, i * lanes, load(from_earlier, i * lanes) + terms)

@@ -7,7 +7,7 @@ from itertools import groupby
 from typing import Any
 
 from ppstudy.report.layout import charts
-from ppstudy.report.power_tables import cell_names, leaders, rows_of
+from ppstudy.report.power_tables import cell_names, leaders
 from ppstudy.report.tables import shown
 from ppstudy.study.results import Results
 
@@ -32,7 +32,7 @@ def _errors_from_alpha(row: dict[str, Any]) -> float:
 
 def findings(results: Results) -> list[str]:
     """At the first alpha."""
-    rows = [row for row in rows_of(results) if row["alpha"] == results.manifest["alphas"][0]]
+    rows = results.rows_at_first_alpha
     powers = defaultdict(list)
     for row in rows:
         if not row["is_null"]:
@@ -54,7 +54,7 @@ def findings(results: Results) -> list[str]:
         if len({test["null_model"] for test in _first_cells_tests(results)}) > 1:
             sentences[0] += " But their null hypotheses differ, so they answer different questions."
         sentences += _wins(results) + _reach(results, best, powers[best])
-    return sentences + _sizes(rows) + _agreement(rows_of(results))
+    return sentences + _sizes(rows) + _agreement(results.rows)
 
 
 def _first_cells_tests(results: Results) -> list[dict[str, Any]]:
@@ -121,9 +121,7 @@ def result_warnings(results: Results) -> list[str]:
     """What the results themselves say against the design."""
     names, notes = cell_names(results), []
     faults: dict[tuple[str, str], list[dict[str, Any]]] = defaultdict(list)
-    for row in rows_of(results):
-        if row["alpha"] != results.manifest["alphas"][0]:
-            continue
+    for row in results.rows_at_first_alpha:
         z = _errors_from_alpha(row)
         for fault, found in (
             ("under", z < -3 and not row["is_null"]),

@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Any
 
-from ppstudy.report.power_tables import cell_names, rows_of
+from ppstudy.report.power_tables import cell_names
 from ppstudy.report.tables import shown
 from ppstudy.study.design import label_of_test
 from ppstudy.study.results import Results
@@ -38,9 +38,8 @@ def charts(results: Results) -> list[Chart]:
     }
     test_axes = {key: seen for key, seen in common.items() if key not in ("test", "test_statistic")}
     entries = defaultdict(list)
-    for row in rows_of(results):
-        if row["alpha"] == results.manifest["alphas"][0]:
-            entries[cells[row["cell"]]["entry"]].append(row)
+    for row in results.rows_at_first_alpha:
+        entries[cells[row["cell"]]["entry"]].append(row)
 
     made: dict[tuple, Chart] = {}
     for entry, rows in entries.items():

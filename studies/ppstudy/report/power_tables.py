@@ -9,12 +9,6 @@ from ppstudy.study.results import Results
 _SIDE_BY_SIDE = 4
 
 
-def rows_of(results: Results) -> list[dict[str, Any]]:
-    """The power table's figures, with each row's place in the grid."""
-    figures = results.power.loc[:, "alpha":].drop(columns=["is_null", "errors"], errors="ignore")
-    return figures.join(results.places).to_dict("records")
-
-
 def telling_columns(results: Results) -> list[str]:
     """The columns that tell the cells apart."""
     cells = [cell["columns"] for cell in results.manifest["cells"]]
@@ -57,7 +51,7 @@ def _figures(row: dict[str, Any], extras: list[str]) -> list[str]:
 
 def power_table(results: Results) -> TextTable:
     """A row for each cell with its tests side by side, or if they are many, a row for each."""
-    manifest, power, rows = results.manifest, results.power, rows_of(results)
+    manifest, power, rows = results.manifest, results.power, results.rows
     headings = {"reference": "reference", "difference_z": "z", "power_adjusted": "adjusted"}
     extras = [key for key in headings if key in power and power[key].notna().any()]
     extras += [key for key in ("untestable", "errors") if power[key].any()]

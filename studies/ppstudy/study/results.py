@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -30,6 +32,16 @@ class Results:
     comparisons: pd.DataFrame
     null_p_values: dict[str, tuple[int, np.ndarray]]
     """For each test that has a null cell: the first such cell, and counts in `P_VALUE_BINS`."""
+
+    @cached_property
+    def rows(self) -> list[dict[str, Any]]:
+        """The power table's figures, with each row's place in the grid."""
+        figures = self.power.loc[:, "alpha":].drop(columns=["is_null", "errors"], errors="ignore")
+        return figures.join(self.places).to_dict("records")
+
+    @cached_property
+    def rows_at_first_alpha(self) -> list[dict[str, Any]]:
+        return self.rows[:: len(self.manifest["alphas"])]
 
 
 def open_stored(folder: Path) -> tuple[Manifest, Archive]:
