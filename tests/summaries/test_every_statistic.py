@@ -1,5 +1,8 @@
 """What must hold for every statistic of point patterns, so a new one is covered when added."""
 
+import gc
+import weakref
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -43,6 +46,22 @@ def test_a_result_does_not_depend_on_its_batch_or_on_other_statistics(kind):
         [[alone]] = rows([statistic], [patterns[index]], [index])
         assert np.isfinite(alone).any()
         assert_array_equal(together[index], alone)
+
+
+@each_statistic
+def test_a_batch_is_freed_without_the_cycle_collector(kind):
+    pattern = make(kind, 50)
+    statistics = [kind().resolved(pattern)]
+    rows(statistics, [pattern], [0])  # compiling keeps its callers' frames in cycles
+    batch = batch_of([pattern], [Stream.of(0)])
+    watched = weakref.ref(batch)
+    gc.disable()
+    try:
+        evaluate_all(statistics, batch)
+        del batch
+        assert watched() is None
+    finally:
+        gc.enable()
 
 
 @pytest.mark.parametrize("kind", [k for k in KINDS if k.uses_values], ids=lambda kind: kind.name)
