@@ -23,3 +23,11 @@ tests:
     two_stage: [false, true]
     simulations: 39
     refits: 19
+  # With the trend in the null, the statistic needs no weights.
+  - name: L vs fitted trend
+    statistic: L
+    r_count: 25
+    null_model: fitted_trend
+    two_stage: true
+    simulations: 39
+    refits: 19

@@ -107,7 +107,8 @@ STUDIES = {
         [TREND],
         [
             {"statistic": "Linhom", "intensity": "log_linear", "null_model": "fitted_trend"}
-            | TWO_STAGE
+            | TWO_STAGE,
+            {"statistic": "L", "null_model": "fitted_trend"} | TWO_STAGE,
         ],
         {},
         5_000,
