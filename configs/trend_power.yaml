@@ -28,6 +28,6 @@ tests:
     statistic: L
     r_count: 25
     null_model: fitted_trend
-    two_stage: true
+    two_stage: [false, true]
     simulations: 39
     refits: 19

@@ -76,7 +76,8 @@ def fit(
         verdict = (
             "It fits badly, so try another model" if against_fit <= 0.05 else "No misfit shows"
         )
-        print(f"Against the fit it gives p = {against_fit:.3g}, which errs high. {verdict}.")
+        lenient = "a lenient test, since the model was fitted to these points"
+        print(f"Against the fit it gives p = {against_fit:.3g} ({lenient}). {verdict}.")
         between = ",".join(rounded(share * pattern.window.size) for share in (0.1, 4))
         print(f"Wrote {config}. Next: ppstudy run {config}, or")
         print(f"  ppstudy solve {config} --for area --between {between}")

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from ppstudy.errors import InputError
+from ppstudy.errors import Caution, InputError
 from ppstudy.geometry.windows import Box
-from ppstudy.inference.building import Context, build_model
+from ppstudy.inference.building import Context, build_model, build_test
 from ppstudy.inference.fitting import fit_model
 from ppstudy.report.verdicts import verdict
 from tests.support import dataset, oracle, outcome
@@ -67,6 +67,20 @@ def test_fits_recover_known_parameters(name, truth):
     fits = [fit_model(name, model.draw(Box((5, 5), (7, 7)), rng)) for _ in range(count)]
     for key, value in truth.items():
         assert np.median([getattr(fit, key) for fit in fits]) == pytest.approx(value, rel=0.15)
+
+
+def test_a_fit_at_its_limit_says_so():
+    with pytest.warns(Caution, match="no estimates"):
+        fit_model("thomas", dataset("cells"))
+
+
+def test_two_stages_warn_of_the_power_that_ties_cost():
+    keys = {"statistic": "L", "null_model": "fitted_trend", "two_stage": True}
+    assert build_test(keys).level_problems(0.05) == []
+    # The data must come first among themselves and the refits that tie with them.
+    chance = np.mean(1 / (1 + np.random.default_rng(0).binomial(19, 1 / 20, 1_000_000)))
+    [note] = build_test(keys | {"simulations": 19}).level_problems(0.05)
+    assert f"to {chance:.2f};" in note
 
 
 def test_an_unknown_fit_lists_the_known():

@@ -73,6 +73,22 @@ def test_awkward_curves_are_named(curve, status, monotone):
     assert status != "found" or (answer.value < 3 and abs(curve(answer.value) - 0.8) < 0.04)
 
 
+@pytest.mark.parametrize(("low", "high", "target"), [(2, 40, 0.7), (3, 40, 0.75), (2, 15, 0.78)])
+def test_a_low_peak_between_the_ends_is_found(low, high, target):
+    def curve(x):
+        return np.interp(x, [2, 4, 5, 10, 15, 40], [0.41, 0.72, 0.83, 0.78, 0.62, 0.24])
+
+    answers = [search(curve, low, high, seed, True, target) for seed in range(200)]
+    assert (
+        np.mean([a.status == "found" and curve(a.value) >= target - 0.02 for a in answers]) >= 0.9
+    )
+
+
+def test_a_curve_that_levels_off_short_of_the_target_is_monotone():
+    answers = [search(lambda x: min(x / 4, 0.73), 1, 10, seed) for seed in range(200)]
+    assert np.mean([a.status == "out_of_reach" and a.monotone for a in answers]) >= 0.95
+
+
 THOMAS = {"model": "thomas", "parent_intensity": 30, "sigma": 0.04, "mean_points": 50}
 ANALYTIC = {"statistic": "clark_evans", "method": "analytic"}
 SIMULATED = {"statistic": "L", "simulations": 19, "r_count": 20}
@@ -126,6 +142,26 @@ def test_area_keeps_the_intensity_and_untestable_replicates_are_misses():
     # Any cluster in the window is found, so power is the chance that there is one.
     assert solution.answer.value == pytest.approx(-math.log(0.2), rel=0.2)
     assert solution.mean_points == pytest.approx(30 * solution.answer.value)
+
+
+def solutions(model, test, name, between):
+    study = ppstudy.load_config({"models": [model], "tests": [test]})
+    return solve(study, name, between, 0.8, 0.15, open_backend(1))[1]
+
+
+def test_area_names_cells_by_the_counts_of_the_config():
+    found = solutions(THOMAS | {"mean_points": [40, 80]}, ANALYTIC, "area", (0.1, 6))
+    assert [each.cell["mean_points"] for each in found] == [40, 80]
+    assert found[1].mean_points == pytest.approx(80 * found[1].answer.value)
+
+
+def test_only_what_has_the_parameter_is_solved():
+    tests = ANALYTIC | {"statistic": ["quadrat", "clark_evans"]}
+    with pytest.warns(ppstudy.Caution, match="tests that have no nx"):
+        assert [each.test["test"] for each in solutions(THOMAS, tests, "nx", (2, 6))] == ["quadrat"]
+    models = THOMAS | {"model": ["thomas", "matern_cluster"], "radius": 0.1}
+    [found] = solutions(models, ANALYTIC, "sigma", (0.01, 0.2))
+    assert found.cell["model"] == "thomas"
 
 
 def test_a_tests_parameter_and_an_effect_that_weakens():

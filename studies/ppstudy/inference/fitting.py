@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ppstudy.errors import InputError, shorten
+from ppstudy.errors import InputError, caution, shorten
 from ppstudy.geometry.patterns import Pattern
 from ppstudy.geometry.trends import fit_slopes
 from ppstudy.models.clusters import MaternCluster, PoissonCluster, Thomas
@@ -27,6 +27,21 @@ def fit_clusters(family: type[PoissonCluster], pattern: Pattern) -> PoissonClust
 
     A pattern with no clustering gets the weakest clusters on offer: a tenth of a point each.
     """
+    return _least_contrast(family, pattern)[0]
+
+
+def _fit_pilot_clusters(family: type[PoissonCluster], pattern: Pattern) -> PoissonCluster:
+    model, at_limit = _least_contrast(family, pattern)
+    if at_limit:
+        caution(
+            f"the fit of {family.name} lies at a limit of its search, so its parameters are no "
+            "estimates: the pilot shows no clusters of a size that the window can measure"
+        )
+    return model
+
+
+def _least_contrast(family: type[PoissonCluster], pattern: Pattern) -> tuple[PoissonCluster, bool]:
+    """The best model, and whether it lies at a limit of those tried."""
     if pattern.window.dimension != 2:
         raise InputError("cluster models are fitted in two dimensions only")
     _K.check(pattern)
@@ -50,11 +65,12 @@ def fit_clusters(family: type[PoissonCluster], pattern: Pattern) -> PoissonClust
         ranges = np.column_stack([best - 2.5 * step, best + 2.5 * step])
         ranges = ranges.clip(bounds[:, :1], bounds[:, 1:])
     count, scale = np.exp(best)
-    return model(
+    fitted = model(
         parent_intensity=count / pattern.window.size,
         mean_offspring=pattern.n / count,
         **{"sigma" if family is Thomas else "radius": scale * reach},
     )
+    return fitted, bool(np.isclose(best[:, np.newaxis], bounds, rtol=0, atol=1e-6).any())
 
 
 def fit_trend(pattern: Pattern) -> PoissonTrend:
@@ -110,8 +126,8 @@ def _with_count_of(pattern: Pattern, gamma: float, radius: float) -> Strauss:
 
 
 FITTERS: dict[str, Callable[[Pattern], PointModel]] = {
-    "thomas": lambda pattern: fit_clusters(Thomas, pattern),
-    "matern_cluster": lambda pattern: fit_clusters(MaternCluster, pattern),
+    "thomas": lambda pattern: _fit_pilot_clusters(Thomas, pattern),
+    "matern_cluster": lambda pattern: _fit_pilot_clusters(MaternCluster, pattern),
     "ssi": lambda pattern: SequentialInhibition(points=pattern.n, distance=_hard_core(pattern)),
     "matern_hardcore": lambda pattern: MaternHardcore(
         intensity=pattern.intensity, distance=_hard_core(pattern)

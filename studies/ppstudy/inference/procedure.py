@@ -147,7 +147,7 @@ class Procedure:
         return rank_many(self.comparisons(data, statistics), observed, simulated)[1][0]
 
     def level_problems(self, alpha: float) -> list[str]:
-        """Cautions if alpha cannot be met exactly. Raises SettingError if nothing could reject."""
+        """Cautions about too few or awkward counts. Raises SettingError if nothing could reject."""
         if self.analytic:
             return []
         key, count = ("refits", self.refits) if self.refits else ("simulations", self.simulations)
@@ -160,12 +160,27 @@ class Procedure:
                 f"use at least {int(np.ceil(1 / tail - 1e-9)) - 1}",
                 key,
             )
-        if abs(places - round(places)) < 1e-9:
-            return []
-        return [
-            f"{self.name} has level {alpha * int(places) / places:.4g}, not {alpha:g}: "
-            f"{tail:g} × ({key} + 1) should be a whole number"
-        ]
+        problems = []
+        if abs(places - round(places)) >= 1e-9:
+            problems.append(
+                f"{self.name} has level {alpha * int(places) / places:.4g}, not {alpha:g}: "
+                f"{tail:g} × ({key} + 1) should be a whole number"
+            )
+        if self.refits and (ceiling := self._ceiling(int(places + 1e-9), doubled)) < 0.95:
+            problems.append(
+                f"with {self.simulations} simulations and {self.refits} refits, ties at the least "
+                f"p-value can hold the power of {self.name} to {ceiling:.2f}; raise simulations"
+            )
+        return problems
+
+    def _ceiling(self, places: int, doubled: bool) -> float:
+        """The two-stage power for data of the least first p-value, if those are uniform."""
+        from scipy.special import bdtr
+
+        ties = np.arange(self.refits + 1)
+        least = min((1 + doubled) / (self.simulations + 1), 1)
+        chances = np.diff(bdtr(ties, self.refits, least), prepend=0)
+        return float(chances @ np.minimum(places / (ties + 1), 1))
 
     def method_in_words(self) -> str:
         measures = "+".join(dict.fromkeys(measure.name for measure in self.measures if measure))

@@ -10,6 +10,7 @@ from ppstudy.inference.outcome import Outcome, Panel
 from ppstudy.report.data_plots import draw_points, draw_window
 from ppstudy.report.maps.polygons import draw_values
 from ppstudy.report.style import COLOURS, GREY, PALE, house_style, panels, wrapped
+from ppstudy.summaries.mark_moments import MarkMoment
 from ppstudy.summaries.ripley import SquareRoot
 
 
@@ -24,14 +25,19 @@ def outcome_figure(outcome: Outcome, title: str) -> Figure:
 def panels_figure(data: Data, shown: list[Panel], title: str) -> Figure:
     columns = data.columns()
     mapped = {"x", "y"} <= set(columns)
-    figure, axes = panels(len(shown) + mapped, size=(4.4, 3.9))
+    count = len(shown) + mapped
+    across = 2 if count == 4 else min(count, 3)
+    figure, axes = panels(count, across, size=(4.4, 3.9))
     if mapped:
         draw_data(axes[0], data)
     for place, panel in zip(axes[mapped:], shown, strict=True):
+        if isinstance(panel.statistic, MarkMoment):
+            _draw_marks(place, panel, data)
+            continue
         if not (panel.statistic.argument or len(panel.simulated)) and panel.statistic.has_law():
             _draw_law(place, panel, data)
         draw_panel(place, panel)
-    figure.suptitle(wrapped(title, 44 * min(len(axes), 3)))
+    figure.suptitle(wrapped(title, 44 * across))
     return figure
 
 
@@ -46,7 +52,12 @@ def draw_data(axes: Axes, data: Data) -> None:
 
 def draw_panel(axes: Axes, panel: Panel) -> None:
     (_draw_curve if panel.statistic.argument else _draw_number)(axes, panel)
-    axes.set_title(wrapped(panel.title, 44))
+    _label(axes, panel.title)
+
+
+def _label(axes: Axes, title: str) -> None:
+    axes.set_title(wrapped(title, 44))
+    axes.locator_params(axis="x", nbins=6)
     axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=2, fontsize=8)
 
 
@@ -72,8 +83,19 @@ def _draw_curve(axes: Axes, panel: Panel) -> None:
     axes.set(xlabel=statistic.argument, ylabel=f"{name} − r" if diagonal else name)
 
 
+def _draw_marks(axes: Axes, panel: Panel, data: Data) -> None:
+    """The marks themselves, beside the normal law that a test of their moments has as its null."""
+    marks = np.asarray(data.values)
+    axes.hist(marks, bins=min(int(len(marks) ** 0.5) + 1, 50), density=True, color=PALE)
+    z = np.linspace(-3.5, 3.5, 141)
+    density = np.exp(-(z**2) / 2) / (marks.std() * np.sqrt(2 * np.pi))
+    axes.plot(marks.mean() + z * marks.std(), density, "--", color=GREY, label="normal law")
+    axes.set(xlabel="mark", ylabel="density")
+    _label(axes, panel.title or f"{panel.statistic.name} = {panel.observed[0]:.3g}")
+
+
 def _draw_law(axes: Axes, panel: Panel, data: Data) -> None:
-    """A number's analytic density under the null, as the slope of its distribution function."""
+    """A number's analytic law under the null, from its tails."""
     value = float(panel.observed[0])
     centre = float(np.nan_to_num(panel.reference[0], nan=value))
 
@@ -85,8 +107,10 @@ def _draw_law(axes: Axes, panel: Panel, data: Data) -> None:
 
     if not np.isfinite(value) or panel.statistic.analytic_only:
         return
-    x = np.linspace(reach(-1), reach(1), 120)
-    density = np.gradient([panel.statistic.tails(each, data)[0] for each in x], x)
+    x = np.linspace(reach(-1), reach(1), 300)
+    at_most, at_least = np.transpose([panel.statistic.tails(each, data) for each in x])
+    masses = at_most + at_least - 1  # of the nearest possible value, if the law is discrete
+    density = masses if np.median(masses) > 1e-6 else np.gradient(at_most, x)
     axes.fill_between(x, density, color=PALE, linewidth=0, label="analytic law under the null")
     axes.set_ylim(bottom=0)
 
@@ -95,12 +119,14 @@ def _draw_number(axes: Axes, panel: Panel) -> None:
     if len(panel.simulated):
         axes.hist(panel.simulated[:, 0], bins=30, color=PALE, label="simulations")
         axes.set_ylabel("count")
+        axes.locator_params(axis="y", integer=True)
     else:
         axes.set_yticks([])
     limits = [limit for limit in (panel.lower[0], panel.upper[0]) if np.isfinite(limit)]
     for index, limit in enumerate(limits):
         axes.axvline(limit, color=GREY, linestyle=":", label=None if index else panel.label)
-    if np.isfinite(panel.reference[0]):
+    # Simulations show what to expect better than a theory that may ignore the edges.
+    if np.isfinite(panel.reference[0]) and not len(panel.simulated):
         axes.axvline(panel.reference[0], color=GREY, linestyle="--", label="expected")
     axes.axvline(panel.observed[0], color=COLOURS[1], label="data")
     axes.margins(x=0.1)

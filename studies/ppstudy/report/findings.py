@@ -21,7 +21,7 @@ def joined(items: Iterable[str], most: int = 6) -> str:
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
-def _cells(count: int) -> str:
+def n_cells(count: int) -> str:
     return f"{count} cell{'' if count == 1 else 's'}"
 
 
@@ -42,7 +42,7 @@ def findings(results: Results) -> list[str]:
     sentences = []
     if ranked:
         best, count = ranked[0], len(powers[ranked[0]])
-        what = "power" if count == 1 else f"mean power over {_cells(count)}"
+        what = "power" if count == 1 else f"mean power over {n_cells(count)}"
         rest = joined((f"{label} {means[label]:.2f}" for label in ranked[1:]), 4)
         sentences.append(
             f"{best} has the highest {what}, {means[best]:.2f}; then {rest}."
@@ -65,10 +65,10 @@ def _first_cells_tests(results: Results) -> list[dict[str, Any]]:
 def _wins(results: Results) -> list[str]:
     found = list(leaders(results).values())
     wins = Counter(row["test"] for row, tied in found if not tied)
-    parts = joined(f"{label} in {_cells(count)}" for label, count in wins.most_common())
+    parts = joined(f"{label} in {n_cells(count)}" for label, count in wins.most_common())
     ties = len(found) - wins.total()
     clear = [f"Clearly the best is {parts}."] if wins else []
-    tied = [f"In {_cells(ties)} the best test cannot be told from the next."] if ties else []
+    tied = [f"In {n_cells(ties)} the best test cannot be told from the next."] if ties else []
     return [" ".join(clear + tied)] if found else []
 
 
@@ -76,7 +76,7 @@ def _reach(results: Results, label: str, powers: list[float]) -> list[str]:
     reached = sum(power >= GOOD_POWER for power in powers)
     if len(powers) == 1:
         return []
-    sentence = f"{label} reaches a power of {GOOD_POWER} in {reached} of {_cells(len(powers))}"
+    sentence = f"{label} reaches a power of {GOOD_POWER} in {reached} of {n_cells(len(powers))}"
     places = []
     for chart in charts(results) if 0 < reached < len(powers) else ():
         points = chart.series.get(label, []) if chart.axis else []
@@ -132,7 +132,7 @@ def result_warnings(results: Results) -> list[str]:
                 faults[row["label"], fault].append(row)
     for (label, fault), rows in faults.items():
         worst = min(rows, key=lambda row: row["power"] * (1 if fault == "under" else -1))
-        where = f"in {_cells(len(rows))}, such as {worst['power']:.3f} in {names[worst['cell']]}"
+        where = f"in {n_cells(len(rows))}, such as {worst['power']:.3f} in {names[worst['cell']]}"
         if fault == "under":
             notes.append(
                 f"{label} has power significantly under alpha {where}: "
@@ -146,9 +146,9 @@ def result_warnings(results: Results) -> list[str]:
                 f"see one with ppstudy replay and --cell {rows[0]['cell'] + 1} "
                 f"--replicate {rows[0]['first_error']}"
             )
-    if missed := _short_of_precision(results):
+    if missed := short_of_precision(results):
         notes.append(
-            f"{_cells(missed)} reached the cap of {results.manifest['replicates']:,} replicates "
+            f"{n_cells(missed)} reached the cap of {results.manifest['replicates']:,} replicates "
             "short of the precision; raise or remove the key replicates"
         )
     if lost := sum(results.power["untestable"][:: len(results.manifest["alphas"])]):
@@ -156,62 +156,6 @@ def result_warnings(results: Results) -> list[str]:
     return notes
 
 
-def _short_of_precision(results: Results) -> int:
+def short_of_precision(results: Results) -> int:
     widths = (results.power["ci_high"] - results.power["ci_low"]) / 2
     return results.places["cell"][widths > (results.manifest["precision"] or 1)].nunique()
-
-
-def _models_in_words(manifest: dict[str, Any]) -> str:
-    settings: dict[int, dict[str, dict[str, None]]] = defaultdict(lambda: defaultdict(dict))
-    for cell in manifest["cells"]:
-        for key, value in cell["columns"].items():
-            settings[cell["entry"]][key][shown(value)] = None
-
-    def words(values: list[str]) -> str:
-        return joined(values) if len(values) < 5 else f"{values[0]} to {values[-1]}"
-
-    return "; ".join(
-        ", ".join(f"{key} {words(list(values))}" for key, values in own.items())
-        for own in settings.values()
-    )
-
-
-def methods_paragraph(results: Results) -> str:
-    manifest, counts = results.manifest, results.power["replicates"]
-    models = _models_in_words(manifest)
-    count = f"{counts.min():,}" + (f" to {counts.max():,}" if counts.max() > counts.min() else "")
-    tests = list({test["name"]: test for test in reversed(manifest["tests"])}.values())[::-1]
-    varied = Counter(test["name"] for test in manifest["tests"])
-    described = "; ".join(_test_in_words(test, varied[test["name"]] > 1) for test in tests)
-    versions = manifest["versions"]
-    stopping = (
-        f" Each cell ran until its intervals were within ±{manifest['precision']:g}"
-        + (", or until the cap on replicates." if _short_of_precision(results) else ".")
-        if manifest["precision"]
-        else ""
-    )
-    return (
-        f"We estimated power by simulation with ppstudy {versions['ppstudy']} (numpy "
-        f"{versions['numpy']}, numba {versions['numba']}; seed {manifest['seed']}). In each of "
-        f"{_cells(len(manifest['cells']))} ({models}) we drew {count} independent data sets, with "
-        f"the window {manifest['window']}, and applied every test to each.{stopping} The tests "
-        f"were: {described}. A Monte Carlo p-value is (1 + the simulations at least as extreme as "
-        "the data) / (simulations + 1). A test rejected when p ≤ alpha, for alpha "
-        f"{joined(f'{alpha:g}' for alpha in manifest['alphas'])}. Power is the share of testable "
-        "data sets that it rejected, with a 95% Wilson interval. Simulations under the null may "
-        "be shared between cells, but never between the replicates of one cell."
-    )
-
-
-def _test_in_words(test: dict[str, Any], varied: bool) -> str:
-    settings = ", ".join(
-        f"{key} {shown(value)}"
-        for statistic in test["statistics"]
-        for key, value in statistic.items()
-        if value is not None and value != test["name"]
-    )
-    how = f"{test['simulations']} simulations of" if test["simulations"] else "analytic, under"
-    stages = f", in two stages with {test['refits']} refits" if test["refits"] else ""
-    reference = "" if test["reference"] == "auto" else f", reference {test['reference']}"
-    caveat = "; first of several settings" if varied else ""
-    return f"{test['name']} ({settings}{reference}; {how} {test['null_model']}{stages}{caveat})"

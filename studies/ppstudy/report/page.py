@@ -10,8 +10,9 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
-from ppstudy.report.findings import findings, methods_paragraph, result_warnings
+from ppstudy.report.findings import findings, result_warnings
 from ppstudy.report.layout import charts
+from ppstudy.report.methods import methods_paragraph
 from ppstudy.report.power_tables import cell_names, leaders_table, power_table
 from ppstudy.report.style import COLOURS
 from ppstudy.report.tables import shown

@@ -44,8 +44,12 @@ def cell_names(results: Results) -> list[str]:
 
 def _figures(row: dict[str, Any], extras: list[str]) -> list[str]:
     power = f"{row['power']:.3f} ({row['ci_low']:.3f}–{row['ci_high']:.3f})"
-    formats = {"reference": ".3f", "difference_z": "+.1f", "power_adjusted": ".3f"}
-    texts = [format(row[key], formats.get(key, "d")) for key in extras]
+    formats = {
+        "reference": "{reference:.3f}",
+        "difference_z": "{difference_z:+.1f}",
+        "power_adjusted": "{power_adjusted:.3f} ± {se_adjusted:.3f}",
+    }
+    texts = [formats[key].format_map(row) if key in formats else str(row[key]) for key in extras]
     return ["–" if "nan" in text else text for text in (power, *texts)]
 
 
@@ -78,7 +82,8 @@ def power_table(results: Results) -> TextTable:
     note += f", with {count}its 95% Wilson interval."
     meanings = {
         "difference_z": " z is the difference from the reference, in standard errors.",
-        "power_adjusted": " Adjusted power holds each test to exactly alpha in a null cell.",
+        "power_adjusted": " Adjusted power holds each test to exactly alpha in a null cell. "
+        "Its standard error (±) is large where alpha is near the least possible p-value.",
         "untestable": " Untestable replicates, such as those with under two points, are left out "
         "of power; power_overall in power.csv counts them as misses.",
     }

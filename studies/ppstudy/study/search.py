@@ -2,7 +2,7 @@
 
 A search is a generator: it yields the replicates that it wants at some values, and is sent the
 rejections. It scans the range, bisects, and then samples about the crossing, where it fits a
-logistic line.
+logistic line. If it finds no crossing but cannot rule one out, it scans once more, finer.
 """
 
 import math
@@ -16,7 +16,9 @@ from ppstudy.study.precision import Z, wilson
 
 Requests = dict[float, int]
 
-_SCAN_POINTS, _SCAN_REPLICATES = 7, 60
+_SCAN_REPLICATES = 60
+# The values of a scan, and the replicates at each.
+_FIRST_SCAN, _SECOND_SCAN = (7, _SCAN_REPLICATES), (13, 5 * _SCAN_REPLICATES)
 _ROUNDS = 60
 
 # Distances from the target, in logits: values within the first set the line's slope, and within the
@@ -81,32 +83,57 @@ class Search:
         return values, hits, trials
 
     def run(self) -> Generator[Requests, Requests, Answer]:
+        answer = yield from self._pass(*_FIRST_SCAN, again=False)
+        if answer.status != "found" and self._may_cross_within(answer):
+            answer = yield from self._pass(*_SECOND_SCAN, again=True)
+        value = self._best_seen() if answer.value is None else answer.value
+        count = max(self._needed // 2, _SCAN_REPLICATES)
+        check = (yield {value: count})[value], count
+        return replace(answer, checked_at=value, check=check, looks=self._looks)
+
+    def _pass(
+        self, points: int, replicates: int, again: bool
+    ) -> Generator[Requests, Requests, Answer]:
+        """Scans the whole range, and closes in on a crossing."""
+        self._sign, self._stretch = 1, (-math.inf, math.inf)
         first, last = map(self._position, self._ends)
-        positions = np.linspace(first, last, _SCAN_POINTS)
-        yield from self._look(dict.fromkeys(map(self._site, positions), _SCAN_REPLICATES))
-        monotone = self._orient()
+        sites = map(self._site, np.linspace(first, last, points))
+        yield from self._look(dict.fromkeys(sites, replicates))
+        monotone = self._orient(again)
         for _ in range(_ROUNDS):
             answer, requests = self._step()
             if not requests:
                 break
             yield from self._look(requests)
-        value = self._table()[0][-1] if answer.value is None else answer.value
-        count = max(self._needed // 2, _SCAN_REPLICATES)
-        check = (yield {value: count})[value], count
-        shape = {"rising": self._sign > 0, "monotone": monotone, "looks": self._looks}
-        return replace(answer, checked_at=value, check=check, **shape)  # type: ignore[arg-type]
+        return replace(answer, rising=self._sign > 0, monotone=monotone)
 
-    def _orient(self) -> bool:
+    def _may_cross_within(self, answer: Answer) -> bool:
+        """Whether a peak or a dip between the ends could hold a crossing that was missed."""
+        inner = [self._looks[value] for value in sorted(self._looks)[1:-1]]
+        low, high = wilson(*np.reshape(inner, (-1, 2)).T)
+        doubtful = low < self._target if answer.value is not None else high > self._target - 0.05
+        return bool(doubtful.any())
+
+    def _best_seen(self) -> float:
+        """The value of the highest sure power; of equals, the furthest along."""
+        values = sorted(self._looks, key=self._position, reverse=True)
+        return max(values, key=lambda value: wilson(*self._looks[value])[0])
+
+    def _orient(self, again: bool) -> bool:
         """Finds which way power rises. If it goes both ways, keeps to the first crossing."""
         values, hits, trials = self._table()
-        # On the arcsine scale, every difference has the same standard error.
-        angles = np.arcsin(np.sqrt((hits + 0.375) / (trials + 0.75))) * np.sqrt(2 * trials)
-        rise = (angles - np.minimum.accumulate(angles)).max()
-        fall = (np.maximum.accumulate(angles) - angles).max()
-        if min(rise, fall) < 4:
+        # On the arcsine scale, the standard error does not depend on the power.
+        angles = np.arcsin(np.sqrt((hits + 0.375) / (trials + 0.75)))
+        errors = np.sqrt(0.25 / trials + 0.25 / trials[:, np.newaxis])
+        changes = np.triu((angles - angles[:, np.newaxis]) / errors)
+        rise, fall = changes.max(), -changes.min()
+        reached = hits / trials >= self._target
+        # Less evidence will do for a turn that crosses the target.
+        crossing = again and reached[0] == reached[-1] and (reached != reached[0]).any()
+        if min(rise, fall) < (2.5 if crossing else 4):
             self._sign = 1 if rise >= fall else -1
             return True
-        if hits[0] / trials[0] >= self._target:
+        if reached[0]:
             self._sign = -1
             self._stretch = self._position(values[angles.argmin()]), math.inf
         else:

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.path import Path
 from pydantic import Field
 
 from ppstudy.errors import InputError
@@ -29,6 +30,14 @@ def pixel_table(raster: Raster, **columns: np.ndarray) -> dict[str, np.ndarray]:
     return dict(zip("xy", raster.centres.T, strict=True)) | columns
 
 
+def _to_the_outline(raster: Raster, values: np.ndarray) -> np.ndarray:
+    """Pixels with their centres outside take the nearest value, so that the window is filled."""
+    from scipy.ndimage import distance_transform_edt
+
+    nearest = distance_transform_edt(~raster.inside, return_distances=False, return_indices=True)
+    return raster.image(values)[tuple(nearest)]
+
+
 def draw_pixels(
     axes: Axes, raster: Raster, values: np.ndarray, label: str, points: np.ndarray, **style: Any
 ) -> None:
@@ -36,7 +45,9 @@ def draw_pixels(
     window = raster.window
     (left, bottom), (right, top) = window.lower, window.upper
     extent = left, right, bottom, top
-    image = axes.imshow(raster.image(values).T, origin="lower", extent=extent, **style)
+    image = axes.imshow(_to_the_outline(raster, values).T, origin="lower", extent=extent, **style)
+    outline = Path.make_compound_path(*(Path(ring, closed=True) for ring in window.rings))
+    image.set_clip_path(outline, axes.transData)
     if len(points) <= _MOST_DOTS:
         size = 9 * min(1, 150 / len(points)) ** 0.6
         x, y = points.T
