@@ -110,7 +110,7 @@ def _draw_law(axes: Axes, panel: Panel, data: Data) -> None:
     x = np.linspace(reach(-1), reach(1), 300)
     at_most, at_least = np.transpose([panel.statistic.tails(each, data) for each in x])
     masses = at_most + at_least - 1  # of the nearest possible value, if the law is discrete
-    density = masses if np.median(masses) > 1e-6 else np.gradient(at_most, x)
+    density = masses if np.nanmax(masses) > 0.01 else np.gradient(at_most, x)
     axes.fill_between(x, density, color=PALE, linewidth=0, label="analytic law under the null")
     axes.set_ylim(bottom=0)
 
