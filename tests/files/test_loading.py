@@ -98,7 +98,8 @@ def test_tiny_patterns_load_in_a_window(load, count):
 
 def test_three_dimensions(load):
     expected = [[1, 2, 3], [4, 6, 8]]
-    assert load(SPACE, window=None).points.tolist() == expected
+    with pytest.warns(Caution, match="the pattern is 3D"):
+        assert load(SPACE, window=None).points.tolist() == expected
     assert load(SPACE.replace("z", "POINT_Z"), window="0,9,0,9,0,9").points.tolist() == expected
     assert load(SPACE.replace("z", "depth"), window=None, z="depth").points.tolist() == expected
     with pytest.raises(InputError, match="six numbers"):

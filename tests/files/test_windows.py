@@ -102,3 +102,9 @@ def test_the_estimated_window_is_that_of_spatstat(name):
 def test_no_window_is_estimated_from_too_little(load, rows):
     with pytest.raises(InputError, match="give one with --window"):
         load("x,y\n" + rows, window=None)
+
+
+def test_a_bare_list_of_features_and_a_collection_of_geometries(window_in):
+    shapes = [polygon(square(0, 2)), polygon(square(5, 1))]
+    assert window_in(collection(*shapes)["features"]).size == 5
+    assert window_in(collection({"type": "GeometryCollection", "geometries": shapes})).size == 5

@@ -3,8 +3,11 @@
 import re
 from collections.abc import Sequence
 
+import numpy as np
+
 from ppstudy.errors import InputError, caution
 from ppstudy.files.columns import Table, listing, words_of
+from ppstudy.files.numerals import read_numbers
 from ppstudy.files.options import ReadOptions
 
 _SYNONYMS = {
@@ -24,7 +27,8 @@ _IDENTIFIERS = {"id", "fid", "oid", "objectid", "index", "row", "no", "nr", "unn
 
 
 def _core(name: str) -> str:
-    return _POSITION.sub("", "".join(words_of(name)))
+    joined = "".join(words_of(name))
+    return {"utme": "x", "utmn": "y"}.get(joined) or _POSITION.sub("", joined)
 
 
 def _mentions(name: str, axis: str) -> bool:
@@ -41,6 +45,22 @@ def names_a_coordinate(name: str) -> bool:
     return _core(name) in _SYNONYMS["x"] | _DEGREES["x"]
 
 
+def names_both_axes(names: Sequence[str]) -> bool:
+    """Whether some names speak of x and of y, if only as tree_x and tree_y do."""
+    return all(
+        any(_mentions(name, axis) or _in_degrees(name, axis) for name in names) for axis in "xy"
+    )
+
+
+def _has_row_numbers_of_r(table: Table) -> bool:
+    """R calls its row numbers X when it reads its own files back. A subset's have gaps."""
+    if table.names[0] != "X":
+        return False
+    cells = table.text("X")
+    distinct = len(set(cells)) == len(cells) and all(map(str.isdecimal, cells))
+    return table.counts_rows("X") or (distinct and "Y" not in table.names)
+
+
 def axis_candidates(table: Table, axis: str) -> list[str]:
     """The columns whose names fit an axis best."""
     tiers = [
@@ -49,8 +69,7 @@ def axis_candidates(table: Table, axis: str) -> list[str]:
         [name for name in table.names if axis in _DEGREES and _in_degrees(name, axis)],
     ]
     fitting = {name for tier in tiers for name in tier}
-    # R calls its column of row numbers X when it reads its own files back.
-    if len(fitting) > 1 and table.names[0] == "X" and table.counts_rows("X"):
+    if len(fitting) > 1 and _has_row_numbers_of_r(table):
         tiers = [[name for name in tier if name != "X"] for tier in tiers]
     return next(filter(None, tiers), [])
 
@@ -84,9 +103,13 @@ def coordinate_columns(table: Table, options: ReadOptions, axes: str) -> list[st
 def _by_name(table: Table, axis: str, taken: list[str]) -> str:
     fits = [name for name in axis_candidates(table, axis) if name not in taken]
     if not fits:
+        as_text = table.matching(["wkt", "wkt_geom", "geometry", "geom"])
+        cure = (
+            "export the geometry as X and Y, or as GeoJSON" if as_text else f"name it with --{axis}"
+        )
         raise InputError(
             f"{table.source}: found no {axis} coordinate among the columns "
-            f"{listing(table.names)}; name it with --{axis}"
+            f"{listing(table.names)}; {cure}"
         )
     return table.only(fits, f"the {axis} coordinate", f"--{axis}")
 
@@ -117,12 +140,22 @@ def _by_position(table: Table, axes: list[str], taken: list[str]) -> dict[str, s
 def check_planar(table: Table, x: str, y: str, override: str = "pass --planar") -> None:
     """Distances in degrees are not distances on the ground."""
     cure = f"project them first (to UTM, say), or {override} to use them as they are"
-    if table.geographic or any(_in_degrees(name, axis) for name in (x, y) for axis in "xy"):
+    angular = [name for name in table.names if any(_in_degrees(name, axis) for axis in "xy")]
+    if table.geographic or x in angular or y in angular:
         raise InputError(
             f"{table.source}: {listing([x])} and {listing([y])} are longitude and latitude; {cure}"
         )
-    if table.geographic is None:
+    # A GIS exports a layer's own X and Y beside the columns that the layer was made from.
+    copied = any(_same_numbers(table, x, name) for name in angular)
+    if copied or table.geographic is None or re.search(r"°|(?<![a-z])deg(rees?)?\b", x.lower()):
         caution(f"{table.source}: if these coordinates are longitude and latitude, {cure}")
+
+
+def _same_numbers(table: Table, first: str, second: str) -> bool:
+    ones, others = (
+        read_numbers(table.cells[name][:20], table.decimal or ".") for name in (first, second)
+    )
+    return bool(np.isclose(ones, others, rtol=0, atol=1e-3).all())
 
 
 def mention_unused_z(table: Table, used: Sequence[str | None], cure: str) -> None:

@@ -5,20 +5,22 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
+from ppstudy import limits
 from ppstudy.errors import InputError, caution
 from ppstudy.files.columns import Table, check_size, counted, listing
-from ppstudy.files.coordinates import names_a_coordinate
+from ppstudy.files.coordinates import names_a_coordinate, names_both_axes
 from ppstudy.files.layout import SAMPLE_ROWS, Row, extent, find_layout, table_of
 from ppstudy.files.numerals import as_text, is_missing, is_number
 
 _DELIMITERS = "\t;,| "
 # A spreadsheet's #N/A or #DIV/0! is a cell, not a comment.
 _COMMENT = re.compile(r'[ \t]*"?(#(?!N/A|NV\b|[A-Z/0]+[!?])|//|%\s)')
+_FILLED_LINE = re.compile(r"^[^\w\n#]*+\w", re.MULTILINE)
 _DECIMAL_COMMA = re.compile(r"\s*[+-]?\d+(,\d+)?\s*")
 
 
 def read_delimited(text: str, source: str) -> Table:
-    check_size(source, text.count("\n") // 2, 1)  # every other line may be blank
+    _check_length(text, source)
     check_size(source, 1, max(map(text.count, "\t;,|")))
     lines = text.split("\n")
     comments = _remove_comments(lines)
@@ -39,6 +41,14 @@ def read_delimited(text: str, source: str) -> Table:
         count = counted(len(hidden), "row")
         caution(f"{source}: left out {count} of numbers marked as comments ({listing(hidden, 8)})")
     return table
+
+
+def _check_length(text: str, source: str) -> None:
+    """Before the lines are split, which takes many times the text's memory."""
+    breaks = text.count("\n")
+    check_size(source, breaks // 2, 1)  # every other line may be blank
+    if breaks > limits.POINTS:
+        check_size(source, sum(1 for _ in _FILLED_LINE.finditer(text)) - SAMPLE_ROWS, 1)
 
 
 def _remove_comments(lines: list[str]) -> dict[int, str]:
@@ -147,7 +157,8 @@ def _restore_header(
         return
     comment = comments[above[-1]]
     for names in (_cells(comment, delimiter), _cells(comment, " "), _cells(comment, ",")):
-        if len(names) == len(rows[start]) and any(map(names_a_coordinate, names)):
+        telling = any(map(names_a_coordinate, names)) or names_both_axes(names)
+        if len(names) == len(rows[start]) and telling:
             rows.insert(start, names)
             numbers.insert(start, above[-1])
             return

@@ -17,7 +17,11 @@ from ppstudy.files.text import decode, read_bytes
 if TYPE_CHECKING:
     import shapely
 
-_GEOGRAPHIC_CRS = re.compile(r"CRS:?84|EPSG\W+(4326|4269|4258|4283|4267|4979)\b", re.IGNORECASE)
+_GEOGRAPHIC_CRS = re.compile(
+    r"CRS:?84|EPSG\W+(4326|4269|4258|4283|4267|4979|4674|4618|4167|4490|4612|4617|6318|6668|7844)\b",
+    re.IGNORECASE,
+)
+_LIKELY_GEOGRAPHIC_CRS = re.compile(r"EPSG\W+4\d{3}\b", re.IGNORECASE)
 
 
 class Feature(NamedTuple):
@@ -30,7 +34,7 @@ class Feature(NamedTuple):
 class Features(NamedTuple):
     items: list[Feature]
     geographic: bool | None
-    """Whether the file's coordinate system is in degrees; None if it names none."""
+    """Whether the file's coordinate system is in degrees; None if that cannot be told."""
 
 
 def read_features(path: Path, encoding: str | None = None) -> Features:
@@ -50,14 +54,25 @@ def parse_features(text: str, source: str) -> Features:
         ) from None
     except RecursionError:
         raise InputError(f"{source}: this is nested too deeply to be GeoJSON") from None
+    if isinstance(content, list) and content and all(map(_has_geometry, content)):
+        content = {"type": "FeatureCollection", "features": content}  # as QuPath writes
     if not isinstance(content, dict) or not isinstance(content.get("type"), str):
         raise InputError(f"{source}: this is JSON, but not GeoJSON, which starts with a 'type'")
     members = content.get("features", content.get("geometries", [content]))
     if not isinstance(members, list):
         raise InputError(f"{source}: the features of GeoJSON must be a list")
     items = [_feature(member, f"{source}, feature {i}") for i, member in enumerate(members, 1)]
-    crs = content.get("crs")
-    return Features(items, bool(_GEOGRAPHIC_CRS.search(str(crs))) if crs else None)
+    return Features(items, _is_geographic(str(content.get("crs") or "")))
+
+
+def _is_geographic(crs: str) -> bool | None:
+    if _GEOGRAPHIC_CRS.search(crs):
+        return True
+    return None if not crs or _LIKELY_GEOGRAPHIC_CRS.search(crs) else False
+
+
+def _has_geometry(member: Any) -> bool:
+    return isinstance(member, dict) and "geometry" in member
 
 
 def _feature(member: Any, place: str) -> Feature:
@@ -67,8 +82,24 @@ def _feature(member: Any, place: str) -> Feature:
         properties = member.get("properties") or {}
         if isinstance(geometry, dict) and isinstance(properties, dict):
             kind = shorten(geometry.get("type")) if geometry else None
+            if kind == "GeometryCollection" and (parts := _polygons(geometry.get("geometries"))):
+                return Feature("MultiPolygon", parts, properties)
             return Feature(kind, geometry.get("coordinates"), properties)
     raise InputError(f"{place}: a feature needs a geometry and properties, each in braces")
+
+
+def _polygons(geometries: Any) -> list[Any]:
+    """The coordinates of a collection that holds polygons alone; else nothing."""
+    parts: list[Any] = []
+    for each in geometries if isinstance(geometries, list) else ():
+        match each:
+            case {"type": "Polygon", "coordinates": rings}:
+                parts.append(rings)
+            case {"type": "MultiPolygon", "coordinates": list(polygons)}:
+                parts += polygons
+            case _:
+                return []
+    return parts
 
 
 def property_table(features: list[Feature], source: str) -> Table:

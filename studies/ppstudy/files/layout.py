@@ -9,13 +9,13 @@ from typing import NamedTuple
 from ppstudy.errors import InputError, caution
 from ppstudy.files.columns import UNITS, Table, check_size, counted, listing, named_columns
 from ppstudy.files.coordinates import names_a_coordinate
+from ppstudy.files.footers import end_of_data
 from ppstudy.files.numerals import Cell, as_text, is_missing, is_number
 
 Row = Sequence[Cell]
 
 SAMPLE_ROWS = 300
 _STARTS_AS_NUMBER = re.compile(r"[-+.,]?\d")
-_SUMMARIES = {"total", "totals", "sum", "mean", "average", "median", "sd", "min", "max", "count"}
 
 
 class Layout(NamedTuple):
@@ -85,7 +85,7 @@ def table_of(source: str, rows: list[Row], lines: list[int], delimiter: str | No
     if not rows:
         raise InputError(f"{source}: the file holds no data")
     header, start = find_layout(rows)
-    stop = _end_of_data(source, rows, lines, start)
+    stop = end_of_data(source, rows, lines, start)
     body, body_lines = rows[start:stop], lines[start:stop]
     if header is None:
         names = [""] * Counter(map(len, body)).most_common(1)[0][0]
@@ -103,22 +103,6 @@ def table_of(source: str, rows: list[Row], lines: list[int], delimiter: str | No
     kept = [i for i, name in enumerate(names) if name or any(map(as_text, columns[i]))]
     cells = named_columns([names[i] for i in kept], [columns[i] for i in kept])
     return Table(source, cells, body_lines, delimiter=delimiter)
-
-
-def _end_of_data(source: str, rows: list[Row], lines: list[int], start: int) -> int:
-    """Rows of totals and means under the data would pass for points."""
-
-    def label(row: Row) -> str:
-        return next(filter(None, map(as_text, row)), "").lower().rstrip(":")
-
-    stop = len(rows)
-    while stop > start + 1 and label(rows[stop - 1]) in _SUMMARIES:
-        stop -= 1
-    if stop == len(rows) or any(label(row) in _SUMMARIES for row in rows[start:stop]):
-        return len(rows)
-    labels = listing(label(row) for row in rows[stop:])
-    caution(f"{source}, row {lines[stop]}: left out the summary under the data ({labels})")
-    return stop
 
 
 def _doubt_first_row(source: str, body: list[Row], lines: list[int]) -> None:
@@ -144,8 +128,9 @@ def _has_row_names(source: str, width: int, body: list[Row], delimiter: str | No
     labels = [as_text(row[0]) for row in sample]
     if len(labels) > 2 and labels == [str(number + 1) for number in range(len(labels))]:
         return True
-    # Between commas, rising whole numbers may as well be the halves of decimals.
-    if delimiter != "," and all(re.fullmatch("[0-9]{1,9}", label) for label in labels):
+    # Between commas, and with no point in sight, whole numbers may be the halves of decimals.
+    pointed = any("." in as_text(cell) and is_number(cell) for cell in sample[0])
+    if (delimiter != "," or pointed) and all(re.fullmatch("[0-9]{1,9}", label) for label in labels):
         likely = all(int(before) < int(after) for before, after in pairwise(labels))
     else:
         likely = len(set(labels)) == len(labels) and not any(map(is_number, labels))

@@ -1,5 +1,6 @@
 """Point patterns from files and from arrays, through the same checks."""
 
+import re
 from collections import Counter
 from dataclasses import replace
 from typing import Any
@@ -17,6 +18,7 @@ from ppstudy.geometry.patterns import Pattern
 from ppstudy.geometry.windows import Window
 
 _LARGEST = 1e100  # sums of squares stay finite
+_LIKE_A_NUMBER = re.compile(r"[<>≤≥~]?\s*[-+.]?\d")
 _NO_DATA_CODES = (-9999, -999, -99999)
 
 
@@ -50,7 +52,13 @@ def _axes(source: Source) -> str:
     others = len(coordinates.value_candidates(table, plain)) > 2
     is_value = source.needs_values and not options.value and not others
     is_flat = len(set(table.cells[plain[0]])) == 1
-    return "xy" if plain[0] in given or is_value or is_flat else "xyz"
+    if plain[0] in given or is_value or is_flat:
+        return "xy"
+    caution(
+        f"{table.source}: took {listing(plain[:1])} for a third coordinate, so the pattern is 3D; "
+        "if it is an elevation, give a --window in two dimensions"
+    )
+    return "xyz"
 
 
 def pattern_of(
@@ -75,6 +83,8 @@ def pattern_of(
     if value is None:
         return pattern
     if as_types:
+        if not options.types:
+            _doubt_types(table, value)
         values, types = categories(table, value)
         return replace(pattern, values=values, types=types)
     return pattern.with_values(measurements(table, value))
@@ -114,6 +124,20 @@ def categories(table: Table, name: str) -> tuple[np.ndarray, tuple[str, ...]]:
         )
     index = {label: position for position, label in enumerate(types)}
     return np.array([index[label] for label in labels], dtype=float), tuple(types)
+
+
+def _doubt_types(table: Table, name: str) -> None:
+    """Measurements such as <10 or 47 cm are text, but hardly types."""
+    labels = table.text(name)
+    distinct = set(labels)
+    measured = sum(bool(_LIKE_A_NUMBER.match(label)) for label in distinct)
+    if 2 * measured > len(distinct) > 2 or 2 * len(distinct) > len(labels) >= 20:
+        first = next(index for index, label in enumerate(labels) if not is_number(label))
+        caution(
+            f"{table.place(first)}: {listing([labels[first]])} is not a number, so "
+            f"{listing([name])} counts as {len(distinct):,} types. For measurements, write plain "
+            "numbers; for types, --types silences this"
+        )
 
 
 def _shown(point: Any) -> str:

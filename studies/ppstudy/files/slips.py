@@ -8,7 +8,7 @@ from typing import Any
 import yaml
 
 from ppstudy import limits
-from ppstudy.errors import shorten
+from ppstudy.errors import caution, shorten
 
 _ODD_SPACE = "[\xa0\u2000-\u200b\u202f\u205f\u2060\u3000]"
 _ODD_DASH = "[\u2010-\u2015\u2212•]"
@@ -94,6 +94,22 @@ def check_list_commas(events: list[Any]) -> None:
                 set_apart or re.match(r"0\d|\d+;", after.value)
             ):
                 raise _decimal_comma(before, after)
+    if len(runs) == 1 and len(events) % 2 == 0:
+        _doubt_pairs(events)
+
+
+def _doubt_pairs(events: list[Any]) -> None:
+    """`[0,5,1,25]` is out of order as four numbers, and in order as two."""
+    texts = [event.value for event in events]
+    if not all(re.fullmatch("[0-9]{1,9}", text) for text in texts):
+        return
+    apart = list(map(int, texts))
+    paired = [float(".".join(texts[index : index + 2])) for index in range(0, len(texts), 2)]
+    if apart not in (sorted(apart), sorted(apart)[::-1]) and paired == sorted(set(paired)):
+        caution(
+            f"line {line_of(events[0])} of the config: read [{shorten(','.join(texts))}] as "
+            f"{len(texts)} numbers; decimals need points, and spaces after the commas silence this"
+        )
 
 
 def check_lone_key(before: Any, key: Any) -> None:

@@ -141,8 +141,10 @@ def fit_model(name: str, pattern: Pattern) -> PointModel:
     """A model for a pilot pattern, with its parameters rounded to four figures."""
     if (fitter := FITTERS.get(name.strip().lower())) is None:
         raise InputError(f"fit knows the models {', '.join(FITTERS)}; not '{shorten(name)}'")
-    if pattern.n < 10 or pattern.window.dimension != 2:
-        raise InputError("a fit needs at least 10 points, in two dimensions")
+    if pattern.window.dimension != 2:
+        raise InputError("a fit needs two dimensions; to leave out z, give a --window in two")
+    if pattern.n < 10:
+        raise InputError(f"a fit needs at least 10 points, not {pattern.n}")
     exact = fitter(pattern)
     rounded = {key: float(f"{v:.4g}") for key, v in exact.parameters().items() if type(v) is float}
     model = type(exact).parse(exact.parameters() | rounded)
