@@ -25,6 +25,7 @@ Opener = Callable[[type, str], Any]
 
 _NUMBER = re.compile(r"[+-]?(\d{1,300}\.?\d{0,300}|\.\d{1,300})([eE][+-]?\d{1,4})?", re.ASCII)
 _DECIMAL_COMMA = re.compile(r"[+-]?\d+,\d+([eE][+-]?\d+)?")
+_GROUPED = re.compile(r"[1-9]\d{0,2}([.,]\d{3})+")
 
 
 def as_number(value: Any) -> Any:
@@ -151,13 +152,20 @@ def _as_meant(owner: type[Settings], key: str, value: Any) -> Any:
     if str in accepted:
         return str(value)
     if accepted & {int, float}:
-        if _DECIMAL_COMMA.fullmatch(value.strip()):
-            fixed = shorten(value.replace(",", "."))
-            raise SettingError(f"{key}: write {fixed} with a point, not a decimal comma", key)
+        _check_marks(key, value.strip(), whole=float not in accepted)
         return as_number(value)
     if words:
         raise SettingError(unknown(key, value, words.values()), key)
     return str(value)
+
+
+def _check_marks(key: str, text: str, whole: bool) -> None:
+    grouped, plain = _GROUPED.fullmatch(text), shorten(re.sub("[.,]", "", text))
+    if grouped and whole:
+        raise SettingError(f"{key}: write {plain}, with no mark between the thousands", key)
+    if _DECIMAL_COMMA.fullmatch(text):
+        fixed, other = shorten(text.replace(",", ".")), f" (or {plain})" if grouped else ""
+        raise SettingError(f"{key}: write {fixed} with a point{other}, not a decimal comma", key)
 
 
 def _explain(error: ValidationError) -> SettingError:

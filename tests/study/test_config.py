@@ -179,3 +179,33 @@ def test_null_cells_are_recognised(load):
     null = "{statistic: L, null_model: {model: poisson, intensity: from_cell}}"
     study = load(f"models: [{{model: poisson, intensity: 9, area: 4}}]\ntests: [{null}]")
     assert study.cells[0].trials[0].is_null
+
+
+@pytest.mark.parametrize("count", ["1,000", "1.000"])
+def test_a_count_with_grouped_thousands_is_not_one(load, count):
+    with pytest.raises(ppstudy.InputError, match="line 1: replicates: write 1000, with no mark"):
+        load(f"replicates: {count}\n" + MODEL + TEST)
+
+
+@pytest.mark.parametrize(
+    ("beta", "words"),
+    [
+        ("[0,5,1,25]", "as 4 numbers"),
+        ("{from: 0.05, to: 0.5, step: 0.1}", "end at 0.45, short of 0.5"),
+    ],
+)
+def test_an_axis_that_may_not_be_as_meant_gets_a_caution(load, beta, words):
+    with pytest.warns(ppstudy.Caution, match=words):
+        load(f"models:\n  - model: binomial\n    points: 20\n    beta: {beta}\n" + TEST)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_tight_list_in_order_is_plain(load):
+    assert len(load("models: [{model: binomial, points: [2,5,10,20]}]\n" + TEST).cells) == 4
+
+
+def test_a_misspelt_column_of_references_is_mentioned(load, tmp_path):
+    (tmp_path / "theirs.csv").write_text("points,power,replicate,source\n20,0.05,100,a\n")
+    with pytest.warns(ppstudy.Caution, match="did you mean 'replicates'") as heard:
+        load("compare_with: theirs.csv\n" + MODEL + TEST)
+    assert len(heard) == 1

@@ -1,3 +1,5 @@
+import json
+
 import pytest
 import yaml
 from hypothesis import given, settings
@@ -46,6 +48,28 @@ def test_merging_refuses_what_does_not_add_up(cli, run):
         assert words in cli("merge", *folders, "--out", "merged", status=2).err
     assert "ppstudy merge" in cli("report", first, status=2).err
     assert "from 1 to N" in cli("run", "study.yaml", "--shard", "0/4", status=2).err
+
+
+def test_a_shard_that_cannot_be_extended_says_how(cli, run):
+    run("s2", "--shard", "2/3", replicates=20)
+    flags = "--out", "s2", "--shard", "2/3", "--replicates", 40
+    assert "merge its shards first" in cli("run", "study.yaml", *flags, status=2).err
+
+
+def test_results_of_another_numpy_are_mentioned(cli, run, tmp_path):
+    def rewrite(folder, change):
+        path = tmp_path / folder / "study.json"
+        path.write_text(json.dumps(change(json.loads(path.read_text()))))
+
+    def older(manifest):
+        return manifest | {"versions": manifest["versions"] | {"numpy": "1.0"}}
+
+    shards = [run(f"s{index}", "--shard", f"{index}/2", replicates=20) for index in (1, 2)]
+    rewrite("s1", older)
+    assert "the rest with 1.0" in cli("merge", *shards, "--out", "merged").err
+    assert "numpy 1.0" in cli("run", "study.yaml", "--out", "merged", "--replicates", 30).err
+    rewrite("merged", lambda manifest: {k: v for k, v in manifest.items() if k != "cells"})
+    assert "damaged: it has no 'cells'" in cli("report", "merged", status=2).err
 
 
 def test_shards_have_folders_of_their_own_by_default(cli, tmp_path):

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from ppstudy import limits
 from ppstudy.component import Settings, as_number
-from ppstudy.errors import SettingError
+from ppstudy.errors import SettingError, caution
 from ppstudy.inference.building import under
 
 _RANGE_KEYS = {"from", "to", "step"}
@@ -120,5 +120,7 @@ def range_values(entry: Mapping[str, Any]) -> list[float]:
     if steps >= limits.AXIS_VALUES:
         raise SettingError(f"the range has over {limits.AXIS_VALUES:,} values, which is the limit")
     values = [start + index * step for index in range(int(steps) + 1)]
+    if abs((stop - values[-1]) / step) > Decimal("1e-6"):
+        caution(f"steps of {given.step:g} end at {float(values[-1]):g}, short of {given.to:g}")
     whole = start == start.to_integral_value() and step == step.to_integral_value()
     return [int(value) if whole else float(value) for value in values]

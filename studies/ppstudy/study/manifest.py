@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ppstudy.errors import InputError
+from ppstudy.errors import InputError, caution
 from ppstudy.streams import digest
 from ppstudy.study.config import typed
 from ppstudy.study.design import Cell, Study
@@ -22,6 +22,17 @@ MANIFEST = "study.json"
 Manifest = dict[str, Any]
 
 _EXAMPLES, _EXAMPLE_POINTS = 12, 2_000
+_NEEDED = {"study_id", "title", "seed", "replicates", "precision", "alphas", "window", "config"}
+_NEEDED |= {
+    "config_folder",
+    "versions",
+    "tests",
+    "cells",
+    "examples",
+    "shard",
+    "warnings",
+    "timing",
+}
 
 
 def describe(study: Study, ranges: list[Range], out: Path) -> Manifest:
@@ -132,4 +143,15 @@ def read_manifest(folder: Path) -> Manifest:
             f"{path} has format version {found}, and this release reads {FORMAT_VERSION}; "
             "upgrade ppstudy"
         )
+    if missing := sorted(_NEEDED - set(manifest)):
+        raise InputError(f"{path} is damaged: it has no '{missing[0]}'; run the study again")
     return manifest
+
+
+def mention_other_numpy(folder: Path, stored: Manifest, ours: str) -> None:
+    """numpy promises its random streams only within a version."""
+    if (theirs := stored["versions"]["numpy"]) != ours:
+        caution(
+            f"{folder} was computed with numpy {theirs}, and the rest with {ours}: every result is "
+            "valid, but one version alone may not give them all again"
+        )

@@ -6,7 +6,7 @@ from pathlib import Path
 from ppstudy.errors import InputError
 from ppstudy.files.columns import listing
 from ppstudy.study.archive import index_of
-from ppstudy.study.manifest import Manifest, relative_path
+from ppstudy.study.manifest import Manifest, mention_other_numpy, relative_path
 from ppstudy.study.results import open_stored
 from ppstudy.study.store import open_store
 
@@ -17,6 +17,8 @@ def merge_into(folders: Sequence[Path], out: Path, overwrite: bool = False) -> N
         raise InputError(f"--out must be a new folder, but {out} is one of the shards")
     shards = _all_shards(folders)
     folder, manifest = shards[0]
+    for shard in shards[1:]:
+        mention_other_numpy(*shard, manifest["versions"]["numpy"])
     for index, cell in enumerate(manifest["cells"]):
         cell["start"], cell["stop"] = 0, max(own["cells"][index]["stop"] for _, own in shards)
     timings = [own["timing"] for _, own in shards]

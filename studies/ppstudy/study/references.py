@@ -1,6 +1,7 @@
 """Tables of reference values, such as published powers, matched to a study's rows."""
 
 import math
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +28,10 @@ def read_references(
     keys = {name: name.lower() for name in table.names if name.lower() in known}
     if not keys:
         raise InputError(f"{path}: {unknown('column', table.names[0], known)}")
+    expected = known | {"power", "replicates"}
+    for name in table.names:
+        if name.lower() not in expected and get_close_matches(name.lower(), expected, cutoff=0.75):
+            caution(f"{path.name}: ignored the {unknown('column', name, expected)}")
     columns = [
         table.numbers(name, allow_empty=True) if table.is_numeric(name) else table.text(name)
         for name in keys

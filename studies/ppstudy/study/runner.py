@@ -2,16 +2,17 @@
 
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
 
 import numpy as np
 
-from ppstudy.errors import caution
+from ppstudy.errors import InputError, caution
 from ppstudy.study.backends import Backend
 from ppstudy.study.design import BLOCK, Cell, Study
 from ppstudy.study.jobs import Job
-from ppstudy.study.manifest import describe
+from ppstudy.study.manifest import describe, mention_other_numpy, read_manifest
 from ppstudy.study.planning import Range, Shard, plan_jobs
 from ppstudy.study.precision import next_look
 from ppstudy.study.preflight import rehearse
@@ -69,6 +70,9 @@ def run_into(
                 ]
         for name, error in errors.items():
             caution(f"{name} failed on some replicates, first with {error}")
+        if 0 < computed < rows:
+            with suppress(InputError):  # no run has finished here
+                mention_other_numpy(folder, read_manifest(folder), np.__version__)
         timing = {
             "finished": datetime.now(UTC).isoformat(timespec="seconds"),
             "seconds": round(time.perf_counter() - began, 2),

@@ -24,6 +24,7 @@ from ppstudy.study.planning import Range
 
 PARTS = "ppstudy-parts"
 _NOT_IN_CONFIG = "of a seed, cell or test that is no longer in the config"
+_OF_ANOTHER_SHARE = "outside this shard's share (to extend a study, merge its shards first)"
 _LOCK = ".ppstudy.lock"
 
 
@@ -117,6 +118,8 @@ class Store:
                 self.finished.pop(key, None)
             elif start < stop and not low <= start < stop <= high and not overwrite:
                 cause = f"of up to {stop:,} replicates" if key in wanted else _NOT_IN_CONFIG
+                if key in wanted and stop <= max(end for _, (_, end) in wanted.values()):
+                    cause = _OF_ANOTHER_SHARE
                 raise InputError(
                     f"{self.folder} holds results that this run would drop, {cause}; "
                     "choose another --out, or add --overwrite"
