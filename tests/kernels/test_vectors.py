@@ -5,7 +5,7 @@ import numpy as np
 from numpy.testing import assert_allclose, assert_array_equal
 
 from ppstudy.kernels.elementary import arc_cosine, halved
-from ppstudy.kernels.vectors import LANES, gather, load, store, total
+from ppstudy.kernels.vectors import LANES, append_places, fill_places, gather, load, store, total
 
 VALUES = np.random.default_rng(0).uniform(0, 1.5, 40)
 
@@ -27,3 +27,17 @@ def test_vectors_compute_as_numpy_does():
     assert np.isnan(results[-1])
     assert math.isclose(summed, a.sum(), rel_tol=1e-15)
     assert [bits] == np.packbits(a <= b, bitorder="little").tolist()
+
+
+def test_the_places_of_chosen_lanes_are_listed_in_order():
+    @numba.njit
+    def small_places(values, places):
+        count = np.uint64(0)
+        for start in range(np.uint64(0), np.uint64(len(values)), np.uint64(LANES)):
+            count = append_places(places, count, load(values, start) <= 0.5, start)
+        fill_places(places, count, 99)
+        return count
+
+    places = np.zeros(len(VALUES) + LANES, np.uint32)
+    count = small_places(VALUES, places)
+    assert places[: count + LANES].tolist() == [*np.flatnonzero(VALUES <= 0.5), *[99] * LANES]

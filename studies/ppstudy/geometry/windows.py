@@ -139,8 +139,9 @@ class Box(Window):
     def uniform(self, count: int, rng: Generator) -> np.ndarray:
         points = rng.random((count, self.dimension))
         for values, low, side in zip(points.T, self.lower, self.sides, strict=True):
-            values *= side
-            values += low
+            if (low, side) != (0, 1):  # the default window is spared two slow, strided passes
+                values *= side
+                values += low
         return points
 
     def with_size(self, size: float) -> "Box":

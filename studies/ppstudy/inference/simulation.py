@@ -1,7 +1,7 @@
 """Simulating under a null and evaluating statistics, in bounded memory."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -41,14 +41,24 @@ def simulate(
     if count <= size:
         return one_batch(0)
     if threads == 1:
-        batches = [one_batch(first) for first in range(0, count, size)]
-    else:
-        pool = ThreadPoolExecutor(threads)
-        try:
-            batches = list(pool.map(one_batch, range(0, count, size)))
-        finally:
-            pool.shutdown(cancel_futures=True)
-    return [np.concatenate(parts) for parts in zip(*batches, strict=True)]
+        return _stacked(map(one_batch, range(0, count, size)), count)
+    pool = ThreadPoolExecutor(threads)
+    try:
+        return _stacked(pool.map(one_batch, range(0, count, size)), count)
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _stacked(batches: Iterable[list[np.ndarray]], count: int) -> list[np.ndarray]:
+    """Joins batches as they come, so that the simulations are never held twice."""
+    wholes: list[np.ndarray] = []
+    done = 0
+    for parts in batches:
+        wholes = wholes or [np.empty((count, *part.shape[1:])) for part in parts]
+        for whole, part in zip(wholes, parts, strict=True):
+            whole[done : done + len(part)] = part
+        done += len(parts[0])
+    return wholes
 
 
 def with_marks_of(data: Data, sampler: Sampler) -> Sampler:

@@ -1,25 +1,53 @@
 """Edge-correction weights for lists of pairs. Coordinates start from the window's lower corner."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from ppstudy.kernels.compiled import finite_kernel, inlined
 from ppstudy.kernels.elementary import arc_cosine
 from ppstudy.kernels.polygons import inside_angles
-from ppstudy.kernels.vectors import LANES, Vector, gather, load, store
+from ppstudy.kernels.vectors import LANES, Vector, append_places, fill_places, gather, load, store
 
 HEAVIEST = 100.0
 _LEAST_ANGLE = 2 * math.pi / HEAVIEST
 _QUARTER_TURN = math.pi / 2
-_BLOCK = 256
+
+# Pairs are weighed in blocks. A block has a row for each end of a pair and each side of the window:
+# the sides nearer to the first end, those nearer to the second, and then the further ones likewise.
+_BLOCK = np.uint64(256)
+_ROWS = 8
 
 
 @inlined
-def _half_angle(gap: Vector, inverse_radius: Vector) -> Vector:
-    """Of the arc that a side cuts off. Listed pairs lie together, so often all eight escape it."""
-    cosine = gap * inverse_radius
-    return arc_cosine(cosine) if cosine <= 1.0 else cosine * 0.0
+def _store_cosines(
+    cosines: np.ndarray, at: Any, value: Vector, side: float, inverse_radius: Vector, wide: bool
+) -> None:
+    """The gaps from a coordinate to the two sides across it, over the radius."""
+    store(cosines, at, min(value, side - value) * inverse_radius)
+    if wide:
+        store(cosines, at + np.uint64(4) * _BLOCK, max(value, side - value) * inverse_radius)
+
+
+@inlined
+def _half_angles(
+    cosines: np.ndarray, rows: int, count: Any, places: np.ndarray, angles: np.ndarray
+) -> None:
+    """Of the arcs that sides cut off. Most circles miss a side, so those that cross are listed."""
+    zero, lanes = np.uint64(0), np.uint64(LANES)
+    listed = zero
+    for row in range(zero, np.uint64(rows) * _BLOCK, _BLOCK):
+        for k in range(row, row + count, lanes):
+            cosine = load(cosines, k)
+            store(angles, k, cosine * 0.0)
+            listed = append_places(places, listed, cosine <= 1.0, k)
+    fill_places(places, listed, 0)
+    for k in range(zero, listed, lanes):
+        # The places ascend, so this overwrites only cosines that have been used.
+        store(cosines, k, arc_cosine(gather(cosines, places, k)))
+    for k in range(zero, listed):
+        angles[places[k]] = cosines[k]
 
 
 @inlined
@@ -29,17 +57,14 @@ def _corner(a: Vector, b: Vector) -> Vector:
 
 
 @inlined
-def _inside(
-    x: Vector, y: Vector, width: float, height: float, inverse_radius: Vector, wide: bool
-) -> Vector:
+def _inside(angles: np.ndarray, at: Any, wide: bool) -> Vector:
     """The angle of a circle that lies in the rectangle."""
-    a = _half_angle(min(x, width - x), inverse_radius)
-    b = _half_angle(min(y, height - y), inverse_radius)
+    a, b = load(angles, at), load(angles, at + _BLOCK)
     angle = 2 * math.pi - (2.0 * (a + b) - _corner(a, b))
     if wide:
         # A circle that misses the further sides loses exactly nothing, whoever shares the search.
-        c = _half_angle(max(x, width - x), inverse_radius)
-        d = _half_angle(max(y, height - y), inverse_radius)
+        further = at + np.uint64(4) * _BLOCK
+        c, d = load(angles, further), load(angles, further + _BLOCK)
         corners = min(_corner(a, d), d) + min(_corner(c, b), c) + _corner(c, d)
         angle = angle - (2.0 * (c + d) - corners)
     return max(angle, _LEAST_ANGLE)
@@ -66,25 +91,24 @@ def isotropic_in_rectangle(
     # The slack keeps a circle that just touches a side from losing an arc to rounding.
     margin = 2 * slack
     width, height = sides[0] + 2 * margin, sides[1] + 2 * margin
-    ends = np.empty((4, _BLOCK))
-    x1, y1, x2, y2 = ends[0], ends[1], ends[2], ends[3]
-    zero, lanes, block = np.uint64(0), np.uint64(LANES), np.uint64(_BLOCK)
-    for start in range(zero, np.uint64(len(first)), block):
-        count = min(block, np.uint64(len(first)) - start)
+    room = _ROWS * np.int64(_BLOCK) + LANES
+    cosines, angles, places = np.empty(room), np.empty(room), np.empty(room, np.uint32)
+    zero, lanes, far = np.uint64(0), np.uint64(LANES), _BLOCK + _BLOCK
+    for start in range(zero, np.uint64(len(first)), _BLOCK):
+        count = min(_BLOCK, np.uint64(len(first)) - start)
         for k in range(zero, count, lanes):
             x, y = gather(xs, first, start + k), gather(ys, first, start + k)
             far_x, far_y = gather(xs, second, start + k), gather(ys, second, start + k)
             radius = math.sqrt((x - far_x) * (x - far_x) + (y - far_y) * (y - far_y))
             store(distances, start + k, radius)
-            store(forward, start + k, 1.0 / max(radius, 1e-200))  # a radius of zero weighs 1
-            store(x1, k, x + margin)
-            store(y1, k, y + margin)
-            store(x2, k, far_x + margin)
-            store(y2, k, far_y + margin)
+            inverse = 1.0 / max(radius, 1e-200)  # a radius of zero weighs 1
+            _store_cosines(cosines, k, x + margin, width, inverse, wide)
+            _store_cosines(cosines, k + _BLOCK, y + margin, height, inverse, wide)
+            _store_cosines(cosines, k + far, far_x + margin, width, inverse, wide)
+            _store_cosines(cosines, k + far + _BLOCK, far_y + margin, height, inverse, wide)
+        _half_angles(cosines, _ROWS if wide else _ROWS // 2, count, places, angles)
         for k in range(zero, count, lanes):
-            inverse = load(forward, start + k)
-            a = _inside(load(x1, k), load(y1, k), width, height, inverse, wide)
-            b = _inside(load(x2, k), load(y2, k), width, height, inverse, wide)
+            a, b = _inside(angles, k, wide), _inside(angles, k + far, wide)
             both = 2 * math.pi / (a * b)
             store(forward, start + k, both * b)
             store(backward, start + k, both * a)

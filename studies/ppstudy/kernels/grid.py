@@ -5,12 +5,7 @@ import math
 import numpy as np
 
 from ppstudy.kernels.compiled import finite_kernel
-from ppstudy.kernels.vectors import LANES, copy_places, load
-
-# For each mask of eight bits: the lanes that are set, moved to the front, and how many they are.
-_SET = [[lane for lane in range(LANES) if mask >> lane & 1] for mask in range(2**LANES)]
-_SET_LANES = np.array([(lanes + [0] * LANES)[:LANES] for lanes in _SET], np.uint32).ravel()
-_SET_COUNTS = np.array(list(map(len, _SET)), np.uint8)
+from ppstudy.kernels.vectors import LANES, append_places, fill_places, load
 
 
 @finite_kernel
@@ -110,7 +105,6 @@ def find_pairs(
                 low = np.uint64(bounds[np.uint64(row + left)])
             right = int(min((x + half) * along, columns - 1.0)) + 1
             high = np.uint64(bounds[np.uint64(row + right)])
-            # Eight places are always written, and only the close ones are kept: there is no branch.
             while low < high:
                 dx, dy = load(xs, low) - x, load(ys, low) - y
                 squares = dx * dx + dy * dy
@@ -120,9 +114,8 @@ def find_pairs(
                 mask = (squares <= limit) & ((one << min(high - low, lanes)) - one)
                 if both_ways:
                     mask &= ~(one << min(i - low, lanes))  # the point itself
-                copy_places(first, count, _SET_LANES, 0, i)
-                copy_places(second, count, _SET_LANES, mask * lanes, low)
-                count, low = count + _SET_COUNTS[mask], low + lanes
+                fill_places(first, count, i)
+                count, low = append_places(second, count, mask, low), low + lanes
     return len(owners), int(count)
 
 

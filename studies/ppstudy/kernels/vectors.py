@@ -10,10 +10,13 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+from ppstudy.kernels.compiled import inlined
 
 LANES = 8
 
@@ -24,6 +27,11 @@ _operation: Any = intrinsic  # callers leave out the first argument, which mypy 
 
 _DOUBLES = ir.VectorType(ir.DoubleType(), LANES)
 _INDEX = ir.IntType(32)
+
+# For each mask of eight bits: the lanes that are set, moved to the front, and how many they are.
+_SET = [[lane for lane in range(LANES) if mask >> lane & 1] for mask in range(2**LANES)]
+_SET_LANES = np.array([(lanes + [0] * LANES)[:LANES] for lanes in _SET], np.uint32).ravel()
+_SET_COUNTS = np.array(list(map(len, _SET)), np.uint8)
 
 
 class _Vector(types.Type):
@@ -153,7 +161,7 @@ def total(_: Any, values: Any) -> Any:
 
 
 @_operation
-def copy_places(_: Any, target: Any, start: Any, table: Any, row: Any, base: Any) -> Any:
+def _copy_places(_: Any, target: Any, start: Any, table: Any, row: Any, base: Any) -> Any:
     """target[start:][:8] = table[row:][:8] + base, for arrays of uint32."""
 
     def build(context: Any, builder: Any, _signature: Any, arguments: Any) -> None:
@@ -164,3 +172,19 @@ def copy_places(_: Any, target: Any, start: Any, table: Any, row: Any, base: Any
         _store(context, builder, target, array, index, values)
 
     return types.none(target, types.uint64, table, types.uint64, types.uint32), build
+
+
+@inlined
+def fill_places(target: np.ndarray, start: Any, place: Any) -> None:
+    """target[start:][:8] = place."""
+    _copy_places(target, start, _SET_LANES, 0, place)
+
+
+@inlined
+def append_places(target: np.ndarray, count: Any, mask: Any, base: Any) -> Any:
+    """Lists base + lane for each lane in `mask`, after `count` others. Returns the new count.
+
+    Eight places are always written and only some are kept, so there is no branch.
+    """
+    _copy_places(target, count, _SET_LANES, mask * np.uint64(LANES), base)
+    return count + _SET_COUNTS[mask]
