@@ -12,6 +12,9 @@ from ppstudy_cli.main import main
 # Tests run side by side, so numerical libraries get one thread each.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+# A shell's background jobs ignore Ctrl-C, and so would the runs that the tests interrupt.
+signal.signal(signal.SIGINT, signal.default_int_handler)
+
 
 @dataclass
 class Ended:

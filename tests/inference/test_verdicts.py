@@ -56,7 +56,9 @@ def test_minimum_contrast_agrees_with_spatstat(name, key):
         ("matern_cluster", {"parent_intensity": 30, "radius": 0.08, "mean_offspring": 8}),
         ("ssi", {"points": 400, "distance": 0.05}),
         ("matern_hardcore", {"intensity": 80, "distance": 0.05}),
-        ("strauss", {"activity": 200, "gamma": 0.3, "radius": 0.05}),
+        pytest.param(
+            "strauss", {"activity": 200, "gamma": 0.3, "radius": 0.05}, marks=pytest.mark.verify
+        ),
         ("poisson_trend", {"mean_points": 500, "beta": 1.2, "angle": 60}),
     ],
 )

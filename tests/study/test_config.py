@@ -140,11 +140,21 @@ def test_a_bad_config_gets_its_line_and_cause(load, text, message):
         load(text)
 
 
+@pytest.fixture(scope="module")
+def validator():
+    schema = config_schema()
+    return jsonschema.validators.validator_for(schema)(schema)
+
+
+def test_the_schema_meets_its_standard(validator):
+    assert type(validator)(validator.META_SCHEMA).is_valid(validator.schema)
+
+
 @pytest.mark.parametrize("name", shipped_configs())
-def test_shipped_configs_load_and_meet_the_schema(name):
+def test_shipped_configs_load_and_meet_the_schema(validator, name):
     path = shipped_configs()[name]
     assert ppstudy.load_config(path).cells
-    jsonschema.validate(yaml.safe_load(path.read_text(encoding="utf-8")), config_schema())
+    validator.validate(yaml.safe_load(path.read_text(encoding="utf-8")))
 
 
 @pytest.mark.parametrize(
@@ -155,9 +165,9 @@ def test_shipped_configs_load_and_meet_the_schema(name):
         with_test("{statistic: L, measure: elr}"),
     ],
 )
-def test_the_schema_finds_slips(text):
+def test_the_schema_finds_slips(validator, text):
     with pytest.raises(jsonschema.ValidationError):
-        jsonschema.validate(yaml.safe_load(text), config_schema())
+        validator.validate(yaml.safe_load(text))
 
 
 def test_an_axis_of_models_gives_each_its_own_keys(load):
