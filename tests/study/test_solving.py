@@ -8,6 +8,7 @@ from scipy.special import ndtr
 import ppstudy
 from ppstudy.report.solutions import advice
 from ppstudy.study.backends import open_backend
+from ppstudy.study.logistic import Line
 from ppstudy.study.search import Search
 from ppstudy.study.solving import solve
 from tests.support import power_table
@@ -48,6 +49,12 @@ def test_the_interval_covers_and_the_answer_is_within_tolerance(name, target):
     # A grid of 20 values needs this many replicates to know each power as well.
     grid = 20 * target * (1 - target) * (1.96 / 0.02) ** 2
     assert np.mean([answer.replicates for answer in answers]) <= grid / 4
+
+
+def test_a_fits_last_digits_do_not_move_the_check(monkeypatch):
+    plain, root = search(*CURVES["falling"]), Line.root.fget
+    monkeypatch.setattr(Line, "root", property(lambda line: root(line) + 1e-15))
+    assert search(*CURVES["falling"]).checked_at == plain.checked_at
 
 
 def test_whole_numbers_give_the_least_that_reaches_the_target():

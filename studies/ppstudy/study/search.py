@@ -69,7 +69,7 @@ class Search:
     def _site(self, position: float) -> float:
         """A value near a position that can be simulated."""
         value = self._value(position)
-        return round(value) if self._whole else float(f"{value:.12g}")
+        return round(value) if self._whole else _rounded(value)
 
     def _look(self, requests: Requests) -> Generator[Requests, Requests, None]:
         for value, hits in (yield requests).items():
@@ -210,4 +210,9 @@ class Search:
     def _reaching(self, position: float) -> float:
         """The value at a position; if it must be whole, the next on the side of more power."""
         value = self._value(position)
-        return self._sign * math.ceil(self._sign * value - 1e-9) if self._whole else value
+        return self._sign * math.ceil(self._sign * value - 1e-9) if self._whole else _rounded(value)
+
+
+def _rounded(value: float) -> float:
+    """A value seeds its replicates, so it must not hang on digits that processors differ in."""
+    return float(f"{value:.12g}")
