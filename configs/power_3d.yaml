@@ -14,3 +14,5 @@ models:
 tests:
   - statistic: [L, G, F]
     r_max: 0.2
+  # In 3D, L is so noisy at short distances that its largest deviation misses wide clusters.
+  - {name: L with dclf, statistic: L, measure: dclf, r_max: 0.2}
