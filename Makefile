@@ -22,8 +22,8 @@ lint: $(FULL)  ## Style, types and layers
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-smoke: $(BASE)  ## Every shipped config on a small grid, from a wheel; the main study from git too
-	$(BIN)/python .ci/smoke.py
+smoke:  ## Every shipped config on a small grid, from a wheel; the main study from git too
+	$(PYTHON) .ci/smoke.py
 
 verify: $(FULL)  ## The long statistical checks, fuzzing and random kills
 	$(BIN)/pytest -q -n auto --dist worksteal -m verify

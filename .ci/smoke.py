@@ -7,8 +7,6 @@ import venv
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-import yaml
-
 ROOT = Path(__file__).resolve().parent.parent
 
 
@@ -36,36 +34,15 @@ def main_study(folder):
     print(f"ok  the main study, installed from {folder.name}", flush=True)
 
 
-def ends(value):
-    """A model's entry with only the two ends of each axis."""
-    if isinstance(value, dict) and "from" in value:
-        return [value["from"], value["to"]]
-    if isinstance(value, dict):
-        return {key: ends(item) for key, item in value.items()}
-    return [value[0], value[-1]] if isinstance(value, list) and len(value) > 2 else value
-
-
-def reduced_study(folder, name):
-    ppstudy, config = folder / "env/bin/ppstudy", folder / f"small_{name}.yaml"
-    call(ppstudy, "init", name, "--out", config, cwd=folder)
-    settings = yaml.safe_load(config.read_text(encoding="utf-8"))
-    settings["models"] = list(map(ends, settings["models"]))
-    config.write_text(yaml.safe_dump(settings, sort_keys=False))
-    call(ppstudy, "run", config, "--replicates", "4", "--jobs", "1", cwd=folder)
-    table = (folder / "results" / config.stem / "power.csv").read_text(encoding="utf-8")
-    header, *rows = (line.split(",") for line in table.splitlines())
-    from_end = header.index("errors") - len(header)
-    assert rows, name
-    assert all(row[from_end] == "0" for row in rows), table
-    print(f"ok  {name}", flush=True)
-
-
 def from_wheel(folder):
     pip(folder, "wheel", "--no-deps", ROOT)
     [wheel] = folder.glob("*.whl")
     pip(folder, "install", wheel)
     main_study(folder)
     pip(folder, "install", f"{wheel}[geo]")
+    names = [path.stem for path in (ROOT / "configs").rglob("*.yaml")]
+    call(folder / "env/bin/python", ROOT / ".ci/reduced.py", *names, cwd=folder)
+    print(f"ok  {len(names)} shipped configs on small grids", flush=True)
 
 
 def from_git(folder):
@@ -75,9 +52,8 @@ def from_git(folder):
 
 if __name__ == "__main__":
     os.environ.pop("PYTHONPATH", None)
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"
     with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(2) as pool:
         wheel, git = pool.map(environment, [Path(scratch, "wheel"), Path(scratch, "git")])
         for install in [pool.submit(from_wheel, wheel), pool.submit(from_git, git)]:
             install.result()
-        names = sorted(path.stem for path in (ROOT / "configs").rglob("*.yaml"))
-        list(pool.map(reduced_study, [wheel] * len(names), names))
