@@ -17,7 +17,7 @@ from pydantic import (
     model_validator,
 )
 
-from ppstudy.errors import SettingError, shorten, unknown
+from ppstudy.errors import SettingError, caution, shorten, unknown
 from ppstudy.streams import digest
 
 # Reads the file that a setting names, as the given type. The config layer supplies it.
@@ -162,7 +162,9 @@ def _as_meant(owner: type[Settings], key: str, value: Any) -> Any:
 def _check_marks(key: str, text: str, whole: bool) -> None:
     grouped, plain = _GROUPED.fullmatch(text), shorten(re.sub("[.,]", "", text))
     if grouped and whole:
-        raise SettingError(f"{key}: write {plain}, with no mark between the thousands", key)
+        if not re.fullmatch(r"\d+\.000", text):  # as a program may print a whole number
+            raise SettingError(f"{key}: write {plain}, with no mark between the thousands", key)
+        caution(f"{key}: read {text} as {text[:-4]}; if you mean thousands, write {plain}")
     if _DECIMAL_COMMA.fullmatch(text):
         fixed, other = shorten(text.replace(",", ".")), f" (or {plain})" if grouped else ""
         raise SettingError(f"{key}: write {fixed} with a point{other}, not a decimal comma", key)

@@ -191,10 +191,15 @@ def test_null_cells_are_recognised(load):
     assert study.cells[0].trials[0].is_null
 
 
-@pytest.mark.parametrize("count", ["1,000", "1.000"])
-def test_a_count_with_grouped_thousands_is_not_one(load, count):
-    with pytest.raises(ppstudy.InputError, match="line 1: replicates: write 1000, with no mark"):
+@pytest.mark.parametrize("count", ["1,500", "1.500"])
+def test_a_count_with_grouped_thousands_is_refused(load, count):
+    with pytest.raises(ppstudy.InputError, match="line 1: replicates: write 1500, with no mark"):
         load(f"replicates: {count}\n" + MODEL + TEST)
+
+
+def test_a_count_with_three_zero_decimals_is_read_with_a_caution(load):
+    with pytest.warns(ppstudy.Caution, match="read 20.000 as 20; .* write 20000"):
+        assert load("replicates: 20.000\n" + MODEL + TEST).replicates == 20
 
 
 @pytest.mark.parametrize(
