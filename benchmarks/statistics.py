@@ -51,14 +51,14 @@ def _beside_pointpats() -> Pair:
 
     points, r = np.random.default_rng(0).random((100, 2)), np.linspace(0, 0.25, 100)
     theirs = timer(lambda: pointpats.l_test(points, support=r, n_simulations=999))
-    return in_turns(_ours("L", 999), theirs, rounds=3)
+    return in_turns(_ours("L", 999), theirs)
 
 
 def rows() -> Iterator[Row]:
     r_timer(_PATTERNS)()
     code = f"mad.test(X, Lest, r = r, correction = 'isotropic', {_CSR.replace('99', '999')})"
     work = "One L test, 999 simulations"
-    yield Row(work, "mad.test", *in_turns(_ours("L", 999), r_timer(code), rounds=3), 200)
+    yield Row(work, "mad.test", *in_turns(_ours("L", 999), r_timer(code)), 200)
     yield Row(work, "pointpats.l_test", *_beside_pointpats(), 40)
     for statistic, (code, aim) in _TESTS.items():
         times = in_turns(_ours(statistic, 99), r_timer(code), rounds=3)

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 
 import numpy as np
 from numpy.random import Generator
@@ -21,6 +22,15 @@ def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+@cache
+def _keep_freed_memory() -> None:
+    """Else glibc returns each batch's memory to the system, and the next must fault it in again.
+
+    Once it has freed one large block, it holds on to twice that much (see `man mallopt`).
+    """
+    np.empty(16 * 2**20, np.uint8)
+
+
 def simulate(
     sampler: Sampler,
     statistics: Sequence[Statistic],
@@ -30,6 +40,7 @@ def simulate(
     threads: int = 1,
 ) -> list[np.ndarray]:
     """For each resolved statistic, a matrix with a row for each of `count` simulations."""
+    _keep_freed_memory()
     size = max(1, int(_POINTS_PER_BATCH / max(points_each, 1)))
 
     def one_batch(first: int) -> list[np.ndarray]:
