@@ -191,9 +191,10 @@ def test_null_cells_are_recognised(load):
     assert study.cells[0].trials[0].is_null
 
 
-@pytest.mark.parametrize("count", ["1,500", "1.500"])
-def test_a_count_with_grouped_thousands_is_refused(load, count):
-    with pytest.raises(ppstudy.InputError, match="line 1: replicates: write 1500, with no mark"):
+@pytest.mark.parametrize(("count", "plain"), [("1,000", 1000), ("1,500", 1500), ("1.500", 1500)])
+def test_a_count_with_grouped_thousands_is_refused(load, count, plain):
+    words = f"line 1: replicates: write {plain}, with no mark"
+    with pytest.raises(ppstudy.InputError, match=words):
         load(f"replicates: {count}\n" + MODEL + TEST)
 
 
